@@ -1,0 +1,1 @@
+//! Flauth's clients.

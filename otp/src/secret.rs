@@ -1,0 +1,147 @@
+//! Values that wipe themselves when dropped and cannot be printed.
+
+use std::fmt;
+
+use data_encoding::BASE32_NOPAD;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use zeroize::{ZeroizeOnDrop, Zeroizing};
+
+use crate::AccountError;
+
+pub(crate) const MAX_BYTES: usize = 1024;
+
+/// The key that a service shares with an authenticator.
+#[derive(Clone, PartialEq, Eq, Hash, ZeroizeOnDrop)]
+pub struct Secret(Vec<u8>);
+
+impl Secret {
+    /// Takes a key of 1 to 1,024 bytes. There is no higher floor: real services issue 80 bits.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, AccountError> {
+        match bytes.len() {
+            0 => Err(AccountError::MissingSecret),
+            1..=MAX_BYTES => Ok(Self(bytes.to_vec())),
+            _ => Err(AccountError::SecretTooLong),
+        }
+    }
+
+    /// Decodes base32 as services print it: in any case, grouped, padded or not, and with any
+    /// bits left over after the last whole byte.
+    pub fn from_base32(text: &str) -> Result<Self, AccountError> {
+        let mut symbols = Zeroizing::new(Vec::with_capacity(text.len() + 8));
+        for (index, character) in text.chars().enumerate() {
+            match character.to_ascii_uppercase() {
+                symbol @ ('A'..='Z' | '2'..='7') => symbols.push(symbol as u8),
+                // Pages put zero-width characters between groups, and they get copied along.
+                '-' | '=' | '\u{200b}' | '\u{feff}' => {}
+                other if other.is_whitespace() => {}
+                _ => return Err(AccountError::NotBase32 { position: index + 1 }),
+            }
+        }
+        let whole_bytes = symbols.len() * 5 / 8;
+        let padded = symbols.len().next_multiple_of(8);
+        symbols.resize(padded, b'A');
+        let mut bytes = Zeroizing::new(
+            BASE32_NOPAD
+                .decode(&symbols)
+                .map_err(|error| AccountError::NotBase32 { position: error.position + 1 })?,
+        );
+        bytes.truncate(whole_bytes);
+        Self::from_bytes(&bytes)
+    }
+
+    /// The key as upper-case base32 without padding.
+    pub fn to_base32(&self) -> SecretText {
+        BASE32_NOPAD.encode(self.expose()).into()
+    }
+
+    /// The raw key.
+    pub fn expose(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl fmt::Debug for Secret {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Secret(..)")
+    }
+}
+
+impl Serialize for Secret {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.to_base32().serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Secret {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::from_base32(SecretText::deserialize(deserializer)?.expose())
+            .map_err(de::Error::custom)
+    }
+}
+
+/// A PIN, password, code or other text that must not outlive its use or reach a log.
+#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct SecretText(Zeroizing<String>);
+
+impl SecretText {
+    /// The text itself.
+    pub fn expose(&self) -> &str {
+        &self.0
+    }
+}
+
+impl From<String> for SecretText {
+    fn from(text: String) -> Self {
+        Self(Zeroizing::new(text))
+    }
+}
+
+impl From<&str> for SecretText {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl fmt::Debug for SecretText {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("SecretText(..)")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn bytes(text: &str) -> Vec<u8> {
+        Secret::from_base32(text).unwrap().expose().to_vec()
+    }
+
+    #[test]
+    fn case_grouping_and_padding_do_not_matter() {
+        for text in ["NNSXG5DSMVWC2NBS", "nnsx g5ds mvwc 2nbs", "NNSX-G5DS\u{a0}MVWC\t2NBS==\n"] {
+            assert_eq!(bytes(text), b"kestrel-42");
+        }
+    }
+
+    #[test]
+    fn leftover_bits_are_dropped() {
+        assert_eq!(bytes("NNSXG5DSMVWC2NBSQ"), b"kestrel-42");
+        assert_eq!(bytes("NVQXE3LPOQWWYYLOORSXE3RNG7"), bytes("NVQXE3LPOQWWYYLOORSXE3RNG4"));
+    }
+
+    #[test]
+    fn bad_secrets_are_named() {
+        let error = |text: &str| Secret::from_base32(text).unwrap_err();
+        assert_eq!(error("NNSX 05DS"), AccountError::NotBase32 { position: 6 });
+        assert_eq!(error(" ="), AccountError::MissingSecret);
+        assert_eq!(error("A"), AccountError::MissingSecret);
+        assert_eq!(error(&"A".repeat(1640)), AccountError::SecretTooLong);
+    }
+
+    #[test]
+    fn debug_output_hides_the_value() {
+        let secret = Secret::from_bytes(b"kestrel").unwrap();
+        assert_eq!(format!("{secret:?} {:?}", secret.to_base32()), "Secret(..) SecretText(..)");
+    }
+}

@@ -1,0 +1,117 @@
+//! Why a request failed. Each message gives the cause and the next step.
+#![expect(missing_docs, reason = "each message documents its variant")]
+
+use std::time::Duration;
+
+use flauth_otp::{AccountError, MAX_ACCOUNTS};
+use serde::{Deserialize, Serialize};
+
+use crate::{AccountInfo, Generation, Methods};
+
+/// Why a request failed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error(
+        "the running daemon does not know this request. It may be left from another release: \
+         run `flauthctl stop` and try again"
+    )]
+    UnknownRequest,
+    #[error("this client is not allowed to do that. Use `flauthctl`, without a token")]
+    NotAllowed,
+    #[error("there is no vault yet. Create one with `flauthctl init`")]
+    NoVault,
+    #[error(
+        "a vault already exists, and stays as it is. To change its PIN, run `flauthctl passwd`"
+    )]
+    VaultExists,
+    #[error("the vault is locked. Run `flauthctl unlock`")]
+    Locked,
+    #[error("wrong {}. {}", methods.noun(), tries_left(*attempts_left, *retry_in))]
+    WrongPin { methods: Methods, attempts_left: u32, retry_in: Option<Duration> },
+    #[error("wrong recovery key. It has 32 letters and digits, and `rekey` replaces it")]
+    WrongRecoveryKey,
+    #[error("locked out after too many wrong tries. Try again in {} s", whole_seconds(*retry_in))]
+    LockedOut { retry_in: Duration },
+    #[error("{0}")]
+    Keyring(#[from] KeyringError),
+    #[error("a PIN is 4 or more digits and nothing else. For letters, use `--passphrase`")]
+    WeakPin,
+    #[error("a passphrase needs 8 or more characters. Choose a longer one")]
+    WeakPassphrase,
+    #[error("{reason}")]
+    MethodNotApplicable { reason: String },
+    #[error("the fingerprint did not unlock the vault: {reason}")]
+    Fingerprint { reason: String },
+    #[error("the vault file is damaged or missing, and has been left as it is. {}", offer(*restorable))]
+    VaultDamaged { restorable: Option<Generation> },
+    #[error("the vault has format {format}, from a newer release. Upgrade flauthd")]
+    VaultTooNew { format: u32 },
+    #[error("the vault file is sound, so there is nothing to restore")]
+    VaultSound,
+    #[error("something else changed the vault file, so nothing was saved. Unlock and try again")]
+    VaultChanged,
+    #[error(
+        "the vault is full ({MAX_ACCOUNTS} accounts or 32 MiB). Remove accounts and run `flauthctl trash empty`"
+    )]
+    VaultFull,
+    #[error(
+        "cannot {action}: {cause}. Check the folder's permissions and free space, then try again"
+    )]
+    Storage { action: String, cause: String },
+    #[error("no account matches. `flauthctl list` shows them all")]
+    NoMatch,
+    #[error("{} accounts match. Add a word to the query, or give the id", candidates.len())]
+    Ambiguous { candidates: Vec<AccountInfo> },
+    #[error("{0}")]
+    Account(#[from] AccountError),
+    #[error("an account that gives the same codes is already in the vault, as {label}")]
+    Duplicate { label: String },
+    #[error("a HOTP account has no next code to look at, only one to use. Leave the option out")]
+    NotTimeBased,
+    #[error("that is not a web site. Give a host name such as example.com, or an http(s) URL")]
+    BadSite,
+    #[error("the account is not linked to that site. `flauthctl list --json` shows its sites")]
+    SiteNotLinked,
+    #[error("the daemon failed: {cause}. Run `flauthctl stop` and try again")]
+    Internal { cause: String },
+}
+
+/// Why the device key is out of reach. None of these counts as a wrong PIN.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[non_exhaustive]
+pub enum KeyringError {
+    #[error("no keyring is available ({cause})")]
+    Unavailable { cause: String },
+    #[error("the keyring is locked")]
+    Locked,
+    #[error("the keyring did not answer in time")]
+    Silent,
+    #[error("the keyring does not hold this vault's device key")]
+    KeyMissing,
+}
+
+fn whole_seconds(duration: Duration) -> u128 {
+    duration.as_millis().div_ceil(1000)
+}
+
+fn tries_left(attempts_left: u32, retry_in: Option<Duration>) -> String {
+    match (retry_in, attempts_left) {
+        (Some(wait), _) => format!("Locked out: try again in {} s", whole_seconds(wait)),
+        (None, 1) => "1 try left".to_owned(),
+        (None, tries) => format!("{tries} tries left"),
+    }
+}
+
+fn offer(restorable: Option<Generation>) -> String {
+    match restorable {
+        Some(Generation { number, .. }) => {
+            format!(
+                "Run `flauthctl restore-vault` to go back to generation {number}, the newest good one"
+            )
+        }
+        None => "No good generation is kept: move the vault's folder aside, run `flauthctl init` \
+                 and import a backup"
+            .to_owned(),
+    }
+}

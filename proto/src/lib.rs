@@ -1,0 +1,25 @@
+//! What `flauthd` and its clients share: the messages, their framing, and where the files and
+//! the endpoint live.
+//!
+//! Messages are bincode, which is positional. Variants are only ever appended and fields never
+//! change; `tests/golden.rs` pins the bytes. `docs/protocol.md` is the reference.
+
+mod error;
+pub mod frame;
+mod hello;
+mod id;
+mod paths;
+mod platform;
+mod reply;
+mod request;
+pub mod startup;
+
+pub use error::{Error, KeyringError};
+pub use hello::{Hello, PROTOCOL_VERSION, Role, Welcome};
+pub use id::AccountId;
+pub use paths::{PathError, Paths};
+pub use reply::{
+    AccountInfo, AddOutcome, Code, Diagnosis, Event, FromReply, Generation, Methods, NewKeys,
+    Preview, Reply, Site, State, Status, Unlocked, Validity,
+};
+pub use request::{Credential, Edit, Method, MethodChange, ParamsEdit, Request, Target, WhichCode};
