@@ -34,6 +34,10 @@ pub fn format(account: &Account) -> SecretText {
     if params.digits != Params::DEFAULT_DIGITS {
         query += &format!("&digits={}", params.digits);
     }
+    if params.kind != Kind::Steam && params.digits == 5 && issuer.eq_ignore_ascii_case("steam") {
+        // Otherwise it would be read back as Steam, and give other codes.
+        query += "&encoder=decimal";
+    }
     match params.kind {
         Kind::Totp { period: Params::DEFAULT_PERIOD } | Kind::Steam => {}
         Kind::Totp { period } => query += &format!("&period={period}"),
@@ -75,11 +79,17 @@ impl Uri {
 
     pub(crate) fn account(&self) -> Result<Account, AccountError> {
         let details = self.details();
-        let params = self.params(&details.issuer)?;
-        let secret = self.setting("secret")?.ok_or(AccountError::MissingSecret)?;
-        let account = Account { details, params, secret: Secret::from_base32(secret)? };
+        let (params, secret) = self.key()?;
+        let account = Account { details, params, secret };
         account.validate()?;
         Ok(account)
+    }
+
+    /// What decides the codes, not yet validated.
+    pub(crate) fn key(&self) -> Result<(Params, Secret), AccountError> {
+        let params = self.params(&self.details().issuer)?;
+        let secret = self.setting("secret")?.ok_or(AccountError::MissingSecret)?;
+        Ok((params, Secret::from_base32(secret)?))
     }
 
     fn values(&self, name: &str) -> impl Iterator<Item = &str> {
@@ -105,7 +115,7 @@ impl Uri {
         self.setting(name)?.map_or(Ok(default), |value| value.parse().map_err(|_| error))
     }
 
-    fn details(&self) -> Details {
+    pub(crate) fn details(&self) -> Details {
         let issuer = self.get("issuer").unwrap_or_default();
         let label = self.label.trim();
         // Taking the issuer off first keeps a colon inside it.
@@ -143,8 +153,10 @@ impl Uri {
 
     /// KeePassXC, Stratum and Ente each mark Steam in a `totp` URI in a way of their own.
     fn is_steam(&self, issuer: &str) -> bool {
-        self.get("encoder").is_some_and(|encoder| encoder.eq_ignore_ascii_case("steam"))
-            || self.get("steam").is_some()
+        if let Some(encoder) = self.get("encoder").filter(|encoder| !encoder.is_empty()) {
+            return encoder.eq_ignore_ascii_case("steam");
+        }
+        self.get("steam").is_some()
             || issuer.eq_ignore_ascii_case("steam")
                 && (self.get("digits") == Some("5") || self.get("codedisplay").is_some())
     }
@@ -165,7 +177,8 @@ fn split_at_query(text: &str) -> (&str, &str) {
         .unwrap_or((text, ""))
 }
 
-fn parameter(pair: &str) -> (String, SecretText) {
+/// One `name=value` of a query, decoded, with the name in lower case.
+pub(crate) fn parameter(pair: &str) -> (String, SecretText) {
     let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
     // Some pages put `&amp;` into the QR code.
     let name = decode(name).to_ascii_lowercase();

@@ -1,0 +1,139 @@
+//! Bitwarden and Bitwarden Authenticator JSON, plain and password-protected.
+//!
+//! An item's password, notes and custom fields are never read.
+
+use hkdf::Hkdf;
+use hmac::{Hmac, KeyInit, Mac};
+use sha2::{Digest, Sha256};
+
+use crate::{
+    Details,
+    cipher::{Cbc, Key, Plaintext},
+    import::{
+        Body, Contents, FileError, Format, Input,
+        fields::{self, Settings},
+        json::{self, Json},
+    },
+    kdf::Kdf,
+    uri::Uri,
+};
+
+pub(super) const FORMAT: Format = Format { name: "Bitwarden", recognises, read };
+
+/// The values of an address's `match` for a regular expression and for "never".
+const NO_SITE: [u64; 2] = [4, 5];
+
+fn recognises(input: &Input) -> bool {
+    let root = input.json;
+    root.has("encrypted") && (root.flag("encrypted") || root.has("items"))
+        || root.get("items").items().any(|item| item.has("login"))
+}
+
+fn read(input: &Input) -> Result<Body, FileError> {
+    let root = input.json;
+    if !root.flag("encrypted") {
+        return contents(root).map(Body::Plain);
+    } else if !root.flag("passwordProtected") {
+        return Err(FileError::Unsupported(
+            "this export is tied to a Bitwarden account, and only Bitwarden can open it; export \
+             again as \"Password protected\"",
+        ));
+    }
+    let (kdf, data) = (kdf(root)?, Sealed::read(root, "data")?);
+    let check = Sealed::read(root, "encKeyValidation_DO_NOT_EDIT").ok();
+    Ok(Body::encrypted(move |password| {
+        let key = kdf.derive(password)?;
+        match data.open(&key) {
+            Some(plaintext) => contents((&json::parse_decrypted(&plaintext)?).into()),
+            None if check.iter().any(|check| check.open(&key).is_some()) => Err(FileError::ALTERED),
+            None => Err(FileError::WrongPassword),
+        }
+    }))
+}
+
+fn kdf(root: Json) -> Result<Kdf, FileError> {
+    // The salt looks like base64, but is used as text.
+    let salt = root.get("salt").as_str().ok_or(FileError::BadField("salt"))?;
+    let iterations = root.number("kdfIterations")?;
+    match root.number("kdfType")? {
+        0 => Kdf::pbkdf2_sha256(salt.as_bytes(), iterations),
+        1 => {
+            let memory_kib = root.number("kdfMemory")?.saturating_mul(1024);
+            let lanes = root.number("kdfParallelism")?;
+            Kdf::argon2id(&Sha256::digest(salt), memory_kib, iterations, lanes)
+        }
+        _ => Err(FileError::NEWER_VERSION),
+    }
+}
+
+/// `2.IV|CIPHERTEXT|MAC`.
+struct Sealed {
+    message: Cbc,
+    mac: Vec<u8>,
+}
+
+impl Sealed {
+    fn read(root: Json, name: &'static str) -> Result<Self, FileError> {
+        let text = root.text(name);
+        let parts = text.trim().strip_prefix("2.");
+        let parts: Option<Vec<_>> =
+            parts.and_then(|parts| parts.split('|').map(fields::base64).collect());
+        match parts.as_deref() {
+            Some([iv, ciphertext, mac]) => {
+                Ok(Self { message: Cbc::new(iv, ciphertext)?, mac: mac.clone() })
+            }
+            _ => Err(FileError::BadField(name)),
+        }
+    }
+
+    fn open(&self, key: &Key) -> Option<Plaintext> {
+        let expand = |purpose: &[u8]| {
+            let mut subkey = Key::default();
+            Hkdf::<Sha256>::from_prk(&**key).ok()?.expand(purpose, &mut *subkey).ok()?;
+            Some(subkey)
+        };
+        let mac = Hmac::<Sha256>::new_from_slice(&*expand(b"mac")?).ok()?;
+        let mac = mac.chain_update(self.message.iv).chain_update(&self.message.ciphertext);
+        mac.verify_slice(&self.mac).ok()?;
+        self.message.open(&expand(b"enc")?)
+    }
+}
+
+fn contents(root: Json) -> Result<Contents, FileError> {
+    let folders = root.get("folders").group_names("id");
+    let collections = root.get("collections").group_names("id");
+    let mut contents = Contents::default();
+    for (place, item) in root.get("items").entries("items")? {
+        let login = item.get("login");
+        let totp = login.text("totp");
+        if totp.trim().is_empty() {
+            continue;
+        } else if !item.text("deletedDate").is_empty() {
+            contents.trashed += 1;
+            continue;
+        }
+        let (mut details, key) = account(&totp, &item.text("name"), &login.text("username"));
+        details.favourite = item.flag("favorite");
+        details.groups = folders.of([item.get("folderId")]);
+        details.groups.extend(collections.of(item.get("collectionIds").items()));
+        let is_site = |uri: &Json| !uri.number("match").is_ok_and(|rule| NO_SITE.contains(&rule));
+        let addresses = login.get("uris").items().filter(is_site);
+        details.sites = addresses.filter_map(|uri| fields::host(&uri.text("uri"))).collect();
+        contents.add(place, details, key)?;
+    }
+    Ok(contents)
+}
+
+/// Reads an item's TOTP value: a URI, `steam://` and a secret, or a bare secret.
+pub(super) fn account(totp: &str, item_name: &str, username: &str) -> (Details, fields::Key) {
+    let item = Details::named(item_name, username);
+    if let Some(secret) = fields::after("steam://", totp) {
+        let steam = Settings { kind: "steam".into(), ..Settings::default() };
+        return (item, steam.with_base32(secret));
+    } else if !totp.contains("://") {
+        return (item, Settings::default().with_base32(totp));
+    }
+    let (own, key) = fields::from_uri(&Uri::split(totp));
+    let or_item = |own: String, item| if own.is_empty() { item } else { own };
+    (Details::named(&or_item(own.issuer, item.issuer), &or_item(own.name, item.name)), key)
+}

@@ -1,0 +1,43 @@
+//! Bitwarden and Bitwarden Authenticator CSV. Passwords, notes and custom fields are never read.
+
+use super::bitwarden;
+use crate::import::{Body, FileError, Format, Input, fields, table::Table};
+
+pub(super) const FORMAT: Format =
+    Format { name: "Bitwarden CSV", recognises: |input| table(input).is_some(), read };
+
+const TOTP: &str = "logintotp";
+
+fn table<'a>(input: &Input<'a>) -> Option<Table<'a>> {
+    Table::find(input.text, &[TOTP])
+}
+
+fn read(input: &Input) -> Result<Body, FileError> {
+    let table = table(input).ok_or(FileError::UnknownFormat)?;
+    // The Authenticator, which has no passwords, writes three fields that its header lacks.
+    let surplus = if table.has("loginpassword") { 0 } else { 3 };
+    let contents = table.read(TOTP, surplus, |row, contents| {
+        let (mut details, key) =
+            bitwarden::account(row.get(TOTP), row.get("name"), row.get("loginusername"));
+        details.favourite = fields::is_true(row.get("favorite"));
+        let groups = [row.get("folder")].into_iter().chain(row.get("collections").split(','));
+        details.groups = groups.map(str::to_owned).collect();
+        details.sites = sites(row.get("loginuri"));
+        contents.add(row.place, details, key)
+    });
+    contents.map(Body::Plain)
+}
+
+/// Addresses are joined by commas. A comma inside one must not make a site of what follows it.
+fn sites(cell: &str) -> Vec<String> {
+    let mut in_path = false;
+    let addresses = cell.split([',', '\n']).filter(|piece| {
+        let has_scheme = ["http://", "https://"].iter().any(|s| fields::after(s, piece).is_some());
+        let is_address = has_scheme || !in_path;
+        if is_address {
+            in_path = piece.replacen("://", "", 1).contains(['/', '?', '#']);
+        }
+        is_address
+    });
+    addresses.filter_map(fields::host).collect()
+}

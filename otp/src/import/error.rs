@@ -1,0 +1,77 @@
+use crate::{MAX_ACCOUNTS, kdf, qr};
+
+/// Why a whole file cannot be read.
+///
+/// No variant holds text from the file, or a parser's message, which may quote a secret.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each message documents its variant")]
+pub enum FileError {
+    #[error("wrong password")]
+    WrongPassword,
+    #[error("the file is empty")]
+    Empty,
+    #[error(
+        "the format is not recognised: it is no known app's export, QR picture or list of \
+         otpauth:// URIs"
+    )]
+    UnknownFormat,
+    #[error("{0}")]
+    Unsupported(&'static str),
+    #[error("the file is damaged: {0}; export it again")]
+    Damaged(&'static str),
+    #[error("the file is damaged: its `{0}` is missing or malformed; export it again")]
+    BadField(&'static str),
+    #[error(
+        "the {language} is broken or cut short at line {line}, column {column}; export it again"
+    )]
+    Syntax { language: &'static str, line: usize, column: usize },
+    #[error("{0}")]
+    Beyond(Limit),
+    #[error("opening the file needs {mebibytes} MiB of memory; close other programs and try again")]
+    OutOfMemory { mebibytes: u32 },
+    #[error(
+        "no QR code could be read in the picture; take a sharp, straight one that shows the whole \
+         code"
+    )]
+    NoQrCode,
+    #[error("the picture's QR code holds no otpauth:// URI, so it is not for an authenticator")]
+    ForeignQrCode,
+}
+
+impl FileError {
+    pub(crate) const CUT_SHORT: Self = Self::Damaged("its encrypted data has the wrong length");
+    pub(crate) const ALTERED: Self =
+        Self::Damaged("the password is right, but the data was changed or cut short");
+    pub(crate) const NEWER_VERSION: Self = Self::Unsupported(
+        "the file's version or cipher is not known; export it without encryption instead",
+    );
+}
+
+/// A limit that a file goes beyond.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each message documents its variant")]
+pub enum Limit {
+    #[error("the file is larger than the limit of {} MiB", super::MAX_FILE_BYTES >> 20)]
+    FileSize,
+    #[error(
+        "the picture is larger than the limit of {} megapixels; crop it to the code",
+        qr::MAX_PIXELS / 1_000_000
+    )]
+    PictureSize,
+    #[error("the picture has more QR codes than the limit of {}; crop it", qr::MAX_CODES)]
+    Codes,
+    #[error("the file nests deeper than the limit of {} levels", super::MAX_DEPTH)]
+    Nesting,
+    #[error("the file has more values than the limit of {}", super::json::MAX_VALUES)]
+    Values,
+    #[error("there are more entries than the limit of {MAX_ACCOUNTS}")]
+    Entries,
+    #[error(
+        "the file's key derivation costs more than the limit ({} PBKDF2 rounds, 2 GiB of Argon2 \
+         memory and 16 GiB over all passes, 1 GiB of scrypt); export it with lower settings",
+        kdf::MAX_ROUNDS
+    )]
+    KeyDerivation,
+}

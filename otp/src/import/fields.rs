@@ -1,0 +1,119 @@
+//! The fields that most formats share, read from text.
+
+use std::{borrow::Cow, sync::LazyLock};
+
+use data_encoding::{BASE64_NOPAD, Encoding};
+use url::Url;
+
+use super::Reason;
+use crate::{AccountError, Algorithm, Details, Kind, Params, Secret, uri::Uri};
+
+/// What decides an entry's codes, or why it has none.
+pub(crate) type Key = Result<(Params, Secret), Reason>;
+
+/// An entry's settings as the file spells them. A blank one has its default.
+#[derive(Default)]
+pub(crate) struct Settings<'a> {
+    pub(crate) kind: Cow<'a, str>,
+    pub(crate) algorithm: Cow<'a, str>,
+    pub(crate) digits: Cow<'a, str>,
+    pub(crate) period: Cow<'a, str>,
+    pub(crate) counter: Cow<'a, str>,
+}
+
+impl Settings<'_> {
+    /// With a secret in base32. The type is judged first, as mOTP's secrets are not base32.
+    pub(crate) fn with_base32(&self, secret: &str) -> Key {
+        Ok((self.params()?, Secret::from_base32(secret)?))
+    }
+
+    pub(crate) fn with_bytes(&self, secret: Option<&[u8]>) -> Key {
+        Ok((self.params()?, Secret::from_bytes(secret.ok_or(Reason::MalformedSecret)?)?))
+    }
+
+    fn params(&self) -> Result<Params, AccountError> {
+        let kind = match present(&self.kind).unwrap_or("totp").to_ascii_lowercase().as_str() {
+            "steam" => return Ok(Params::STEAM),
+            "totp" => Kind::Totp {
+                period: number_or(&self.period, Params::DEFAULT_PERIOD)
+                    .ok_or(AccountError::BadPeriod)?,
+            },
+            "hotp" => {
+                Kind::Hotp { counter: number_or(&self.counter, 0).ok_or(AccountError::BadCounter)? }
+            }
+            _ => return Err(AccountError::UnsupportedKind),
+        };
+        Ok(Params {
+            kind,
+            algorithm: present(&self.algorithm).map_or(Ok(Algorithm::default()), str::parse)?,
+            digits: number_or(&self.digits, Params::DEFAULT_DIGITS)
+                .ok_or(AccountError::BadDigits)?,
+        })
+    }
+}
+
+pub(crate) fn present(text: &str) -> Option<&str> {
+    Some(text.trim()).filter(|text| !matches!(*text, "" | "null"))
+}
+
+fn number_or<T: TryFrom<i128>>(text: &str, default: T) -> Option<T> {
+    present(text).map_or(Some(default), whole_number)
+}
+
+/// Reads `30`, and also the `30.0` or `3e1` that a script may have made of it.
+pub(crate) fn whole_number<T: TryFrom<i128>>(text: &str) -> Option<T> {
+    let text = text.trim();
+    let exact = |number: &f64| number.fract() == 0.0 && number.abs() < 2f64.powi(53);
+    let rounded = || text.parse().ok().filter(exact).map(|number| number as i128);
+    text.parse::<i128>().ok().or_else(rounded)?.try_into().ok()
+}
+
+pub(crate) fn is_true(text: &str) -> bool {
+    ["true", "1", "1.0", "yes"].iter().any(|word| text.trim().eq_ignore_ascii_case(word))
+}
+
+/// Decodes base64 in either alphabet, padded or not, on one line or several.
+pub(crate) fn base64(text: &str) -> Option<Vec<u8>> {
+    static LENIENT: LazyLock<Option<Encoding>> = LazyLock::new(|| {
+        let mut specification = BASE64_NOPAD.specification();
+        specification.ignore.push_str("= \t\r\n");
+        specification.translate.from.push_str("-_");
+        specification.translate.to.push_str("+/");
+        specification.check_trailing_bits = false;
+        specification.encoding().ok()
+    });
+    LENIENT.as_ref()?.decode(text.as_bytes()).ok()
+}
+
+/// What follows `prefix`, which may be in any case.
+pub(crate) fn after<'a>(prefix: &str, text: &'a str) -> Option<&'a str> {
+    let (start, rest) = text.trim().split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix).then_some(rest)
+}
+
+/// Reads an otpauth URI, keeping its names even if it is unusable, so that the report has them.
+pub(crate) fn from_uri(uri: &Result<Uri, AccountError>) -> (Details, Key) {
+    let uri = match uri {
+        Ok(uri) => uri,
+        Err(error) => return (Details::default(), Err((*error).into())),
+    };
+    let (details, key) = (uri.details(), uri.key());
+    // In a mangled URI the secret may have ended up among the names.
+    let is_mangled = key.is_err() && (uri.get("secret").is_none() || details.label().contains('='));
+    (if is_mangled { Details::default() } else { details }, key.map_err(Reason::from))
+}
+
+/// The bare host of a web address. Links to apps and programs have none.
+pub(crate) fn host(address: &str) -> Option<String> {
+    let address = address.trim();
+    let url = if address.contains("://") {
+        Url::parse(address).ok()?
+    } else if address.contains('.') && !address.contains('@') {
+        Url::parse(&format!("https://{address}")).ok()?
+    } else {
+        return None;
+    };
+    let host = url.host_str()?.trim_end_matches('.');
+    let is_plain = host.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._".contains(&byte));
+    (is_plain && matches!(url.scheme(), "http" | "https")).then(|| host.to_owned())
+}

@@ -1,0 +1,140 @@
+//! CSV, also after a spreadsheet has saved it again.
+
+use csv::{ReaderBuilder, StringRecord, Trim};
+
+use super::{Contents, FileError, Place, Reason, fields};
+
+/// How far down the header may be.
+const MAX_PREAMBLE_LINES: usize = 100;
+const MAX_HEADER_BYTES: usize = 4096;
+
+/// A table whose header has been found.
+pub(crate) struct Table<'a> {
+    /// In lower case, with only letters and digits.
+    columns: Vec<String>,
+    separator: u8,
+    header_line: usize,
+    body: &'a str,
+}
+
+pub(crate) struct Row<'a> {
+    pub(crate) place: Place,
+    table: &'a Table<'a>,
+    cells: &'a StringRecord,
+}
+
+impl<'a> Table<'a> {
+    /// Finds the header that has all these columns, whatever the separator.
+    pub(crate) fn find(text: &'a str, required: &[&str]) -> Option<Self> {
+        let mut end = 0;
+        for (header_line, line) in (1..=MAX_PREAMBLE_LINES).zip(text.split_inclusive('\n')) {
+            end += line.len();
+            if line.len() > MAX_HEADER_BYTES || line.contains("://") {
+                continue;
+            }
+            for separator in *b",;\t|" {
+                let columns = line.split(char::from(separator)).map(column_name).collect();
+                let table = Self { columns, separator, header_line, body: &text[end..] };
+                if table.columns.len() > 1 && required.iter().all(|name| table.has(name)) {
+                    return Some(table);
+                }
+            }
+        }
+        None
+    }
+
+    pub(crate) fn has(&self, column: &str) -> bool {
+        self.columns.iter().any(|name| name == column)
+    }
+
+    /// Gives `read` each row that has something in the column `otp`.
+    ///
+    /// A row that does not line up with the header is skipped and reported, as a password may have
+    /// slid into that column, or the key out of it. `surplus` is how many fields more than the
+    /// header the app itself writes.
+    pub(crate) fn read(
+        &self,
+        otp: &str,
+        surplus: usize,
+        read: impl Fn(&Row, &mut Contents) -> Result<(), FileError>,
+    ) -> Result<Contents, FileError> {
+        let body = self.tidy_body();
+        let mut reader = ReaderBuilder::new()
+            .delimiter(self.separator)
+            .has_headers(false)
+            .flexible(true)
+            .trim(Trim::All)
+            .from_reader(body.as_slice());
+        let mut contents = Contents::default();
+        let mut cells = StringRecord::new();
+        let unreadable = |_| FileError::Damaged("its rows cannot be read");
+        while reader.read_record(&mut cells).map_err(unreadable)? {
+            // A record's position lies before the blank lines above it.
+            let (line, start) = cells.position().map_or((0, 0), |at| (at.line(), at.byte()));
+            let blank = body.iter().skip(start as usize).take_while(|byte| **byte == b'\n').count();
+            let place = Place::line(self.header_line + line as usize + blank);
+            let row = Row { place, table: self, cells: &cells };
+            let value = row.get(otp);
+            let fits = [0, surplus].map(|more| self.columns.len() + more).contains(&cells.len());
+            if column_name(value) == otp {
+                // The header again, in two exports joined.
+            } else if value.contains('\n') {
+                contents.skip(place, Reason::MisalignedRow)?;
+            } else if is_link(value) || fits && !value.is_empty() {
+                read(&row, &mut contents)?;
+            } else if !fits && (!value.is_empty() || row.may_hide_a_key()) {
+                contents.skip(place, Reason::MisalignedRow)?;
+            }
+        }
+        Ok(contents)
+    }
+
+    /// The rows without comment lines, and without spaces before a field, which would hide its
+    /// opening quote from the CSV reader.
+    fn tidy_body(&self) -> Vec<u8> {
+        let mut tidy = Vec::with_capacity(self.body.len());
+        let (mut quoted, mut in_quotes) = (false, false);
+        for line in self.body.split_inclusive('\n') {
+            // A folder's name may start with `#` too, but then a whole row follows.
+            let fields = line.bytes().filter(|byte| *byte == self.separator).count() + 1;
+            let is_comment = line.trim_start().starts_with('#') && !line.contains('"');
+            if !in_quotes && is_comment && fields < self.columns.len() {
+                tidy.push(b'\n');
+                continue;
+            }
+            let mut at_start = !in_quotes;
+            for byte in line.bytes() {
+                if at_start && byte == b' ' {
+                    continue;
+                }
+                quoted = if at_start { byte == b'"' } else { quoted };
+                in_quotes ^= quoted && byte == b'"';
+                at_start = !in_quotes && byte == self.separator;
+                tidy.push(byte);
+            }
+        }
+        tidy
+    }
+}
+
+impl Row<'_> {
+    /// The trimmed cell; empty if there is no such column.
+    pub(crate) fn get(&self, column: &str) -> &str {
+        let index = self.table.columns.iter().position(|name| name == column);
+        index.and_then(|index| self.cells.get(index)).unwrap_or_default()
+    }
+
+    fn may_hide_a_key(&self) -> bool {
+        let mut beyond_header = self.cells.iter().skip(self.table.columns.len());
+        beyond_header.any(|cell| !cell.is_empty())
+            || self.cells.iter().any(|cell| cell.contains("otpauth://") || is_link(cell))
+    }
+}
+
+fn is_link(cell: &str) -> bool {
+    ["otpauth://", "steam://"].iter().any(|scheme| fields::after(scheme, cell).is_some())
+}
+
+fn column_name(cell: &str) -> String {
+    cell.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}

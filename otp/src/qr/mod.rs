@@ -1,0 +1,7 @@
+//! Drawing QR codes, and finding them in pictures.
+
+mod draw;
+mod scan;
+
+pub use draw::{Code, DrawError};
+pub(crate) use scan::{MAX_CODES, MAX_PIXELS, scan};

@@ -1,0 +1,225 @@
+use std::io::Cursor;
+
+use image::{
+    DynamicImage, GrayImage, ImageDecoder, ImageError, ImageReader, Limits, Luma,
+    imageops::{self, FilterType},
+};
+use rxing::{
+    BarcodeFormat, BinaryBitmap, DecodeHints, Luma8LuminanceSource,
+    common::HybridBinarizer,
+    multi::MultipleBarcodeReader,
+    qrcode::cpp_port::{
+        QrReader,
+        detector::{FindFinderPatterns, GenerateFinderPatternSets},
+    },
+};
+
+use crate::{
+    SecretText,
+    import::{FileError, Limit},
+};
+
+/// Above a phone's 64-megapixel photo.
+pub(crate) const MAX_PIXELS: u64 = 70_000_000;
+pub(crate) const MAX_CODES: usize = 200;
+/// No picture is searched at a larger size than this.
+const MAX_WORKING_PIXELS: f32 = 16e6;
+const MIN_WORKING_SIDE: f32 = 100.0;
+/// Shrinking evens out noise and a screen's moiré; enlarging helps with modules of 1 or 2 pixels.
+const SCALES: [f32; 8] = [1.0, 0.5, 0.25, 0.125, 0.7, 0.35, 2.0, 3.0];
+/// The first scales are always tried, as codes of very different sizes may share a picture.
+const USUAL_SCALES: usize = 4;
+/// Stands in for the quiet zone of a tightly cropped code.
+const BORDER: u32 = 24;
+
+/// What a picture holds.
+pub(crate) struct Scan {
+    /// The text of each code, in reading order.
+    pub(crate) texts: Vec<SecretText>,
+    /// Whether the corner marks of some other code are there.
+    pub(crate) has_unread: bool,
+}
+
+type Point = (f32, f32);
+
+struct Found {
+    text: SecretText,
+    corners: Vec<Point>,
+}
+
+pub(crate) fn scan(file: &[u8]) -> Result<Scan, FileError> {
+    let mut search = Search { picture: load(file)?, found: Vec::new(), suspects: Vec::new() };
+    for (index, scale) in SCALES.into_iter().enumerate() {
+        if index >= USUAL_SCALES && !search.found.is_empty() && search.suspects.is_empty() {
+            break;
+        }
+        // Among many codes the reader pairs up only some corner marks, so it goes round again.
+        while search.at_scale(scale)? {}
+    }
+    let Search { mut found, suspects, .. } = search;
+    sort_for_reading(&mut found);
+    let texts = found.into_iter().map(|code| code.text).collect();
+    Ok(Scan { texts, has_unread: !suspects.is_empty() })
+}
+
+fn load(file: &[u8]) -> Result<GrayImage, FileError> {
+    const TOO_LARGE: FileError = FileError::Beyond(Limit::PictureSize);
+    let refuse = |error| match error {
+        ImageError::Limits(_) => TOO_LARGE,
+        _ => FileError::Damaged("the picture cannot be decoded"),
+    };
+    let reader = ImageReader::new(Cursor::new(file)).with_guessed_format();
+    let mut reader = reader.map_err(|error| refuse(error.into()))?;
+    reader.limits(Limits::default());
+    let mut decoder = reader.into_decoder().map_err(refuse)?;
+    let (width, height) = decoder.dimensions();
+    if u64::from(width) * u64::from(height) > MAX_PIXELS || width.max(height) > 65_535 {
+        return Err(TOO_LARGE);
+    }
+    let orientation = decoder.orientation();
+    let mut picture = DynamicImage::from_decoder(decoder).map_err(refuse)?;
+    picture = DynamicImage::ImageLuma8(flatten(picture));
+    if let Ok(orientation) = orientation {
+        picture.apply_orientation(orientation);
+    }
+    let excess = (width as f32 * height as f32 / MAX_WORKING_PIXELS).sqrt();
+    Ok(resized(&picture.into_luma8(), excess.max(1.0).recip()))
+}
+
+/// Lays a transparent picture on grey, against which both black and white modules show.
+fn flatten(picture: DynamicImage) -> GrayImage {
+    if !picture.color().has_alpha() {
+        return picture.into_luma8();
+    }
+    let picture = picture.into_luma_alpha8();
+    GrayImage::from_fn(picture.width(), picture.height(), |x, y| {
+        let [grey, alpha] = picture.get_pixel(x, y).0.map(u16::from);
+        Luma([((grey * alpha + 128 * (255 - alpha)) / 255) as u8])
+    })
+}
+
+fn resized(picture: &GrayImage, scale: f32) -> GrayImage {
+    let scaled = |side: u32| ((side as f32 * scale) as u32).max(1);
+    let (width, height) = (scaled(picture.width()), scaled(picture.height()));
+    imageops::resize(picture, width, height, FilterType::Triangle)
+}
+
+struct Search {
+    /// Each code is painted over once it has been read.
+    picture: GrayImage,
+    found: Vec<Found>,
+    /// The middles of what looks like a code and has not been read.
+    suspects: Vec<Point>,
+}
+
+impl Search {
+    /// Whether it found a new code.
+    fn at_scale(&mut self, scale: f32) -> Result<bool, FileError> {
+        let (width, height) =
+            (self.picture.width() as f32 * scale, self.picture.height() as f32 * scale);
+        if scale < 1.0 && width.min(height) < MIN_WORKING_SIDE
+            || scale > 1.0 && width * height > MAX_WORKING_PIXELS
+        {
+            return Ok(false);
+        }
+        let known = self.found.len();
+        let mut view = resized(&self.picture, scale);
+        self.look(&view, scale)?;
+        // Dark themes draw the code light on dark.
+        imageops::invert(&mut view);
+        self.look(&view, scale)?;
+        let is_read = |point: Point| self.found.iter().any(|code| code.covers(point));
+        self.suspects.retain(|suspect| !is_read(*suspect));
+        Ok(self.found.len() > known)
+    }
+
+    fn look(&mut self, view: &GrayImage, scale: f32) -> Result<(), FileError> {
+        const TOO_MANY: FileError = FileError::Beyond(Limit::Codes);
+        let (width, height) = (view.width() + 2 * BORDER, view.height() + 2 * BORDER);
+        let mut framed = GrayImage::from_pixel(width, height, Luma([255]));
+        imageops::replace(&mut framed, view, BORDER.into(), BORDER.into());
+        let source = Luma8LuminanceSource::new(framed.into_raw(), width, height);
+        let mut bitmap =
+            BinaryBitmap::new(HybridBinarizer::new(source.map_err(|_| FileError::NoQrCode)?));
+        let unscaled =
+            |at: rxing::Point| ((at.x - BORDER as f32) / scale, (at.y - BORDER as f32) / scale);
+
+        let mut marks = FindFinderPatterns(bitmap.get_black_matrix(), true, 0);
+        if marks.len() > 4 * MAX_CODES {
+            return Err(TOO_MANY);
+        }
+        let triples = GenerateFinderPatternSets(&mut marks);
+        if triples.is_empty() {
+            return Ok(());
+        }
+        let hints = DecodeHints {
+            TryHarder: Some(true),
+            PossibleFormats: Some([BarcodeFormat::QR_CODE].into()),
+            ..DecodeHints::default()
+        };
+        let results = QrReader.decode_multiple_with_hints(&mut bitmap, &hints).unwrap_or_default();
+        if results.is_empty() {
+            // With no code read, the marks cannot belong to several that were.
+            let middles = triples.iter().take(1).map(|marks| (marks.bl.p + marks.tr.p) / 2.0);
+            self.suspects.extend(middles.map(unscaled));
+        }
+        for result in results {
+            let corners = result.getPoints().iter().copied().map(unscaled).collect();
+            let code = Found { text: result.getText().into(), corners };
+            if !self.found.iter().any(|old| old.text == code.text && old.covers(code.middle())) {
+                code.paint_over(&mut self.picture);
+                self.found.push(code);
+            }
+        }
+        if self.found.len() > MAX_CODES { Err(TOO_MANY) } else { Ok(()) }
+    }
+}
+
+impl Found {
+    fn bounds(&self) -> (Point, Point) {
+        let extreme = |pick: fn(f32, f32) -> f32| {
+            let corners = self.corners.iter().copied();
+            corners.reduce(|a, b| (pick(a.0, b.0), pick(a.1, b.1))).unwrap_or_default()
+        };
+        (extreme(f32::min), extreme(f32::max))
+    }
+
+    fn middle(&self) -> Point {
+        let (low, high) = self.bounds();
+        (low.0.midpoint(high.0), low.1.midpoint(high.1))
+    }
+
+    fn covers(&self, (x, y): Point) -> bool {
+        let side = |a: Point, b: Point| (b.0 - a.0) * (y - a.1) - (b.1 - a.1) * (x - a.0) >= 0.0;
+        let within = |a, b, c| side(a, b) == side(b, c) && side(b, c) == side(c, a);
+        match self.corners[..] {
+            // The reader gives top left, top right, bottom left, bottom right.
+            [a, b, c, d] => within(a, b, c) || within(b, c, d),
+            _ => false,
+        }
+    }
+
+    fn paint_over(&self, picture: &mut GrayImage) {
+        let (low, high) = self.bounds();
+        for y in low.1 as u32..(high.1 as u32).min(picture.height()) {
+            for x in low.0 as u32..(high.0 as u32).min(picture.width()) {
+                if self.covers((x as f32, y as f32)) {
+                    picture.put_pixel(x, y, Luma([128]));
+                }
+            }
+        }
+    }
+}
+
+/// Row by row, and from the left in each.
+fn sort_for_reading(found: &mut [Found]) {
+    found.sort_by(|a, b| a.middle().1.total_cmp(&b.middle().1));
+    let mut rest = found;
+    while let Some(first) = rest.first() {
+        let bottom = first.bounds().1.1;
+        let length = rest.iter().take_while(|code| code.middle().1 <= bottom).count().max(1);
+        let (row, below) = rest.split_at_mut(length);
+        row.sort_by(|a, b| a.middle().0.total_cmp(&b.middle().0));
+        rest = below;
+    }
+}
