@@ -1,7 +1,9 @@
 //! otpauth URIs as real services issue them.
 #![cfg(test)]
 
-use flauth_otp::{Account, AccountError, Algorithm, Details, Kind, Params, Secret, uri};
+mod strategies;
+
+use flauth_otp::{Account, AccountError, Details, Params, Secret, uri};
 use proptest::{prelude::*, test_runner::RngSeed};
 
 const SECRET: &str = "NNSXG5DSMVWC2NBS";
@@ -102,24 +104,6 @@ fn bad_uris_name_the_cause() {
     }
 }
 
-fn any_params() -> impl Strategy<Value = Params> {
-    let kind = prop_oneof![
-        (1..=u64::MAX).prop_map(|period| Kind::Totp { period }),
-        any::<u64>().prop_map(|counter| Kind::Hotp { counter }),
-    ];
-    let algorithm =
-        proptest::sample::select(&[Algorithm::Sha1, Algorithm::Sha256, Algorithm::Sha512]);
-    prop_oneof![
-        Just(Params::STEAM),
-        Just(Params::default()),
-        (kind, algorithm, 1..=10u8).prop_map(|(kind, algorithm, digits)| Params {
-            kind,
-            algorithm,
-            digits
-        }),
-    ]
-}
-
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(1),
@@ -132,7 +116,7 @@ proptest! {
         issuer in "[a:?&=+%# /é銀]{0,8}",
         name in "[a:?&=+%# /é銀]{0,8}",
         key in proptest::collection::vec(any::<u8>(), 1..70),
-        params in any_params(),
+        params in strategies::any_params(),
     ) {
         let secret = Secret::from_bytes(&key).unwrap();
         let account = Account { details: Details::named(&issuer, &name), params, secret };

@@ -19,8 +19,7 @@ fn read(input: &Input) -> Result<Body, FileError> {
         let name = token.text(if token.has("labelAlt") { "labelAlt" } else { "label" });
         let kind = token.text("type");
         let is_totp = fields::present(&kind).is_none_or(|kind| kind.eq_ignore_ascii_case("totp"));
-        // The app goes by the issuer that the service gave, whatever the user renamed it to.
-        let is_steam = is_totp && (issuer == "Steam" || token.text("issuerExt") == "Steam");
+        let is_steam = is_totp && issuer == "Steam";
         // The file holds the counter before the next one, so it may be -1.
         let counter = token.text("counter");
         let next = fields::whole_number::<i128>(&counter).map(|last| last.saturating_add(1));

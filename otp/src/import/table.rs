@@ -82,7 +82,7 @@ impl<'a> Table<'a> {
                 contents.skip(place, Reason::MisalignedRow)?;
             } else if is_link(value) || fits && !value.is_empty() {
                 read(&row, &mut contents)?;
-            } else if !fits && (!value.is_empty() || row.may_hide_a_key()) {
+            } else if !fits && (!value.is_empty() || row.may_hide_a_key(otp)) {
                 contents.skip(place, Reason::MisalignedRow)?;
             }
         }
@@ -120,13 +120,19 @@ impl<'a> Table<'a> {
 impl Row<'_> {
     /// The trimmed cell; empty if there is no such column.
     pub(crate) fn get(&self, column: &str) -> &str {
-        let index = self.table.columns.iter().position(|name| name == column);
-        index.and_then(|index| self.cells.get(index)).unwrap_or_default()
+        self.cell(column).unwrap_or_default()
     }
 
-    fn may_hide_a_key(&self) -> bool {
-        let mut beyond_header = self.cells.iter().skip(self.table.columns.len());
-        beyond_header.any(|cell| !cell.is_empty())
+    fn cell(&self, column: &str) -> Option<&str> {
+        self.cells.get(self.table.columns.iter().position(|name| name == column)?)
+    }
+
+    /// Whether a row of the wrong length is more than a heading or a row of empty cells.
+    fn may_hide_a_key(&self, otp: &str) -> bool {
+        let filled_from = |start| self.cells.iter().skip(start).any(|cell| !cell.is_empty());
+        let ends_early = self.cell(otp).is_none();
+        filled_from(self.table.columns.len())
+            || ends_early && (filled_from(1) || self.cells.as_slice().contains('\n'))
             || self.cells.iter().any(|cell| cell.contains("otpauth://") || is_link(cell))
     }
 }

@@ -83,7 +83,20 @@ fn load(file: &[u8]) -> Result<GrayImage, FileError> {
         picture.apply_orientation(orientation);
     }
     let excess = (width as f32 * height as f32 / MAX_WORKING_PIXELS).sqrt();
-    Ok(resized(&picture.into_luma8(), excess.max(1.0).recip()))
+    let mut picture = resized(&picture.into_luma8(), excess.max(1.0).recip());
+    stretch_contrast(&mut picture);
+    Ok(picture)
+}
+
+/// The reader takes a faint code for a blank area.
+fn stretch_contrast(picture: &mut [u8]) {
+    let (darkest, lightest) =
+        picture.iter().fold((255, 0), |(low, high), grey| (*grey.min(&low), *grey.max(&high)));
+    if let range @ 1..255 = u16::from(lightest.saturating_sub(darkest)) {
+        for grey in picture {
+            *grey = (u16::from(*grey - darkest) * 255 / range) as u8;
+        }
+    }
 }
 
 /// Lays a transparent picture on grey, against which both black and white modules show.
@@ -101,7 +114,13 @@ fn flatten(picture: DynamicImage) -> GrayImage {
 fn resized(picture: &GrayImage, scale: f32) -> GrayImage {
     let scaled = |side: u32| ((side as f32 * scale) as u32).max(1);
     let (width, height) = (scaled(picture.width()), scaled(picture.height()));
-    imageops::resize(picture, width, height, FilterType::Triangle)
+    if scale == 1.0 {
+        picture.clone()
+    } else if scale <= 0.5 {
+        imageops::thumbnail(picture, width, height)
+    } else {
+        imageops::resize(picture, width, height, FilterType::Triangle)
+    }
 }
 
 struct Search {
@@ -126,7 +145,7 @@ impl Search {
         let mut view = resized(&self.picture, scale);
         self.look(&view, scale)?;
         // Dark themes draw the code light on dark.
-        imageops::invert(&mut view);
+        view.iter_mut().for_each(|grey| *grey = !*grey);
         self.look(&view, scale)?;
         let is_read = |point: Point| self.found.iter().any(|code| code.covers(point));
         self.suspects.retain(|suspect| !is_read(*suspect));
@@ -137,7 +156,10 @@ impl Search {
         const TOO_MANY: FileError = FileError::Beyond(Limit::Codes);
         let (width, height) = (view.width() + 2 * BORDER, view.height() + 2 * BORDER);
         let mut framed = GrayImage::from_pixel(width, height, Luma([255]));
-        imageops::replace(&mut framed, view, BORDER.into(), BORDER.into());
+        let rows = framed.chunks_mut(width as usize).skip(BORDER as usize);
+        for (row, pixels) in rows.zip(view.chunks(view.width() as usize)) {
+            row[BORDER as usize..][..pixels.len()].copy_from_slice(pixels);
+        }
         let source = Luma8LuminanceSource::new(framed.into_raw(), width, height);
         let mut bitmap =
             BinaryBitmap::new(HybridBinarizer::new(source.map_err(|_| FileError::NoQrCode)?));
