@@ -1,0 +1,44 @@
+//! The Unix socket.
+
+use std::{
+    fs, io,
+    os::{fd::OwnedFd, unix::fs::FileTypeExt},
+    path::Path,
+};
+
+use interprocess::{
+    local_socket::{
+        GenericFilePath, ListenerOptions,
+        tokio::{Listener, Stream, prelude::*},
+        traits::StreamCommon,
+    },
+    os::unix::{local_socket::ListenerOptionsExt, uds_local_socket},
+};
+
+/// The socket that systemd opened for this daemon.
+pub(crate) struct InheritedListener(OwnedFd);
+
+impl InheritedListener {
+    pub(crate) fn take() -> io::Result<Option<Self>> {
+        let listener = listenfd::ListenFd::from_env().take_unix_listener(0)?;
+        Ok(listener.map(|listener| Self(listener.into())))
+    }
+}
+
+/// The caller holds the vault's lock, so a socket that is already at `path` is stale. Dropping
+/// the listener removes the socket, unless it is systemd's.
+pub(crate) fn listen(path: &Path, inherited: Option<InheritedListener>) -> io::Result<Listener> {
+    if let Some(InheritedListener(socket)) = inherited {
+        return Ok(uds_local_socket::tokio::Listener::try_from(socket)?.into());
+    }
+    match fs::symlink_metadata(path) {
+        Ok(found) if found.file_type().is_socket() => fs::remove_file(path)?,
+        Ok(_) => return Err(io::Error::other("something else has that name. Move it away")),
+        Err(_) => {}
+    }
+    ListenerOptions::new().name(path.to_fs_name::<GenericFilePath>()?).mode(0o600).create_tokio()
+}
+
+pub(crate) fn is_same_user(stream: &Stream) -> bool {
+    stream.peer_creds().is_ok_and(|peer| peer.euid() == Some(rustix::process::geteuid().as_raw()))
+}

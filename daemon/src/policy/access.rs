@@ -1,0 +1,48 @@
+//! The one place that decides what a caller may do, and what holds the vault open.
+
+use flauth_proto::{Credential, Error, Request, Role, Target};
+
+/// What a permitted request does to the grace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Presence {
+    /// A person asked for a code or a change.
+    Foreground,
+    /// Nothing. Requests with a credential are here, as they count only once it proves right.
+    Background,
+}
+
+pub(crate) fn check(role: &Role, request: &Request) -> Result<Presence, Error> {
+    use Presence::{Background, Foreground};
+    let (browser_may, presence) = match request {
+        Request::Status
+        | Request::Subscribe
+        | Request::Lock
+        | Request::Foreground { .. }
+        | Request::List { .. }
+        | Request::Site { .. } => (true, Background),
+        Request::Unlock { credential } => (!matches!(credential, Credential::Recovery(_)), Background),
+        Request::Fill { .. } | Request::LinkSite { .. } => (true, Foreground),
+        Request::Get { target, .. } => (matches!(target, Target::Id(_)), Foreground),
+        Request::Add { accounts, .. } => (accounts.len() == 1, Foreground),
+        Request::Edit { edit, .. } if edit.params.is_some() => (false, Background),
+        Request::Edit { .. }
+        | Request::Move { .. }
+        | Request::Remove { .. }
+        | Request::Restore { .. } => (false, Foreground),
+        Request::Stop
+        | Request::Diagnose
+        | Request::Init { .. }
+        | Request::ChangeMethod { .. }
+        | Request::Rekey { .. }
+        | Request::RestoreVault
+        | Request::Preview { .. }
+        | Request::ListTrash { .. }
+        | Request::EmptyTrash { .. }
+        | Request::Export { .. } => (false, Background),
+    };
+    match role {
+        Role::Owner => Ok(presence),
+        Role::Browser if browser_may => Ok(presence),
+        Role::Browser => Err(Error::NotAllowed),
+    }
+}

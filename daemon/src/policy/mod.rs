@@ -1,0 +1,54 @@
+//! The rules, as plain functions and state machines that are given the time.
+
+pub(crate) mod access;
+pub(crate) mod grace;
+pub(crate) mod lockout;
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+/// The settings that guard the vault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Policy {
+    /// From the end of the last foreground to the lock.
+    pub(crate) grace: Duration,
+    /// For how long an untouched view stays foreground.
+    pub(crate) view_idle: Duration,
+    /// Wrong tries in a round.
+    pub(crate) attempts: u32,
+    /// The first round's lockout.
+    pub(crate) lockout: Duration,
+    /// Whether each further round doubles it.
+    pub(crate) escalate: bool,
+}
+
+impl Default for Policy {
+    fn default() -> Self {
+        Self {
+            grace: Duration::from_secs(30),
+            view_idle: Duration::from_secs(300),
+            attempts: 5,
+            lockout: Duration::from_secs(30),
+            escalate: true,
+        }
+    }
+}
+
+impl Policy {
+    /// The stricter of each pair of settings.
+    pub(crate) fn strictest(self, other: Self) -> Self {
+        Self {
+            grace: self.grace.min(other.grace),
+            view_idle: self.view_idle.min(other.view_idle),
+            attempts: self.attempts.min(other.attempts),
+            lockout: self.lockout.max(other.lockout),
+            escalate: self.escalate || other.escalate,
+        }
+    }
+}
+
+#[cfg(test)]
+fn at(seconds: u64) -> crate::clock::Uptime {
+    crate::clock::Uptime(Duration::from_secs(seconds))
+}

@@ -1,0 +1,70 @@
+//! Requests that list, change or export accounts.
+
+use flauth_otp::Account;
+use flauth_proto::{AccountId, AccountInfo, Credential, Edit, Error, Target};
+
+use super::Daemon;
+use crate::{
+    sites::Site,
+    vault::{Contents, Entry, History, Lookup},
+};
+
+impl Daemon {
+    pub(super) fn list(&self, query: &str) -> Result<Vec<AccountInfo>, Error> {
+        Ok(self.state().vault()?.list(query).map(Entry::info).collect())
+    }
+
+    pub(super) fn change_one(
+        &self,
+        target: &Target,
+        change: impl FnOnce(&mut Contents, AccountId) -> Result<AccountInfo, Error>,
+    ) -> Result<AccountInfo, Error> {
+        let mut state = self.state();
+        let id = state.vault()?.find(target)?.id;
+        state.change(History::Keep, |contents| change(contents, id))
+    }
+
+    pub(super) async fn edit(&self, target: &Target, edit: Edit) -> Result<AccountInfo, Error> {
+        let _proof = match &edit.params {
+            Some(params) => Some(self.prove(params.credential.clone()).await?),
+            None => None,
+        };
+        self.change_one(target, |contents, id| contents.edit(id, edit))
+    }
+
+    pub(super) fn link_site(&self, id: AccountId, origin: &str) -> Result<AccountInfo, Error> {
+        let edit = Edit { add_sites: vec![Site::origin(origin)?.name()], ..Edit::default() };
+        self.change_one(&Target::Id(id), |contents, id| contents.edit(id, edit))
+    }
+
+    pub(super) fn list_trash(&self, query: &str) -> Result<Vec<AccountInfo>, Error> {
+        let state = self.state();
+        let trash = &state.vault()?.contents().trash;
+        Ok(Lookup::new(trash).list(trash, query).map(Entry::info).collect())
+    }
+
+    pub(super) fn restore(&self, target: &Target) -> Result<AccountInfo, Error> {
+        self.state().change(History::Keep, |contents| {
+            let id = Lookup::new(&contents.trash).find(&contents.trash, target)?.id;
+            contents.restore(id)
+        })
+    }
+
+    pub(super) async fn empty_trash(&self, credential: Credential) -> Result<Vec<AccountInfo>, Error> {
+        let _proof = self.prove(credential).await?;
+        self.state().change(History::Purge, |contents| {
+            Ok(contents.trash.drain(..).map(|entry| entry.info()).collect())
+        })
+    }
+
+    pub(super) async fn export(&self, credential: Credential, target: Option<Target>) -> Result<Vec<Account>, Error> {
+        let _proof = self.prove(credential).await?;
+        let state = self.state();
+        let vault = state.vault()?;
+        let entries = match &target {
+            Some(target) => std::slice::from_ref(vault.find(target)?),
+            None => &vault.contents().accounts,
+        };
+        Ok(entries.iter().map(|entry| entry.account.clone()).collect())
+    }
+}

@@ -1,0 +1,166 @@
+//! The one gate that every credential goes through.
+
+use flauth_otp::SecretText;
+use flauth_proto::{Credential, Error, Event, KeyringError};
+use tokio::sync::MutexGuard;
+
+use super::Daemon;
+use crate::{
+    clock::Uptime,
+    crypto::{self, Hex, Key},
+    platform::{self, Finger},
+    policy::grace::View,
+    state::LockCause,
+    vault::{self, DeviceKey, Factors, Header, RecoveryKey, SlotKind},
+};
+
+/// The owner has just proved themselves. While this lives, no other credential is checked and
+/// only a deliberate lock closes the vault.
+pub(crate) struct Proof<'a> {
+    daemon: &'a Daemon,
+    _turn: MutexGuard<'a, ()>,
+    /// The slot that opened, and what opened it.
+    pub(super) kind: SlotKind,
+    pub(super) factors: Factors,
+    pub(super) failed_tries: u32,
+}
+
+impl Drop for Proof<'_> {
+    fn drop(&mut self) {
+        self.daemon.state().leave(View::Proof);
+    }
+}
+
+impl Daemon {
+    /// Checks a credential for a request that demands it again. This unlocks the vault too.
+    pub(crate) async fn prove(&self, credential: Credential) -> Result<Proof<'_>, Error> {
+        if credential == Credential::Fingerprint {
+            return Err(not_applicable("a fingerprint only unlocks. Give the PIN or passphrase"));
+        }
+        self.unlock(credential).await
+    }
+
+    pub(super) async fn unlock(&self, credential: Credential) -> Result<Proof<'_>, Error> {
+        let epoch = self.state().lock_epoch();
+        if credential == Credential::Fingerprint {
+            // Outside the gate, so that a PIN can be typed instead.
+            self.await_finger().await?;
+        }
+        let turn = self.gate.lock().await;
+        let header = self.state().store.header()?;
+        let (kind, mut factors) = slot_for(credential, &header)?;
+        let slot = header.slot(kind).cloned().ok_or_else(|| missing_slot(kind))?;
+        if kind != SlotKind::Recovery {
+            self.state().refuse_if_locked_out()?;
+        }
+        if let Some(key_id) = &slot.device_key {
+            factors.device_key = Some(device_key(&header.id, key_id).await?);
+        }
+
+        let failed_tries = self.state().ledger.lockout().wrong_tries();
+        if factors.password.is_some() {
+            self.state().ledger.count_try(Uptime::now())?;
+        }
+        let vault_id = header.id.clone();
+        let (key, factors) =
+            crypto::off_thread(move || Ok((slot.unwrap(&factors, &vault_id)?, factors))).await?;
+        let key = key.ok_or_else(|| self.refuse(kind, &header))?;
+
+        self.admit(key, epoch)?;
+        Ok(Proof { daemon: self, _turn: turn, kind, factors, failed_tries })
+    }
+
+    fn admit(&self, key: Key, epoch: u64) -> Result<(), Error> {
+        let mut state = self.state();
+        state.owner_proved();
+        if state.lock_epoch() != epoch {
+            return Err(Error::Locked);
+        }
+        state.lock_if_file_changed();
+        // The slot came from the file, and proves nothing unless it holds the open vault's key.
+        if state.vault().is_ok_and(|open| open.key().expose() != key.expose()) {
+            state.lock(LockCause::FileChanged);
+        }
+        if !state.is_open() {
+            let vault = state.store.open(key)?;
+            state.unlock(vault);
+        }
+        state.touch(View::Proof);
+        Ok(())
+    }
+
+    fn refuse(&self, kind: SlotKind, header: &Header) -> Error {
+        match kind {
+            SlotKind::Recovery => Error::WrongRecoveryKey,
+            SlotKind::NoPin | SlotKind::Fingerprint => KeyringError::KeyMissing.into(),
+            SlotKind::Pin | SlotKind::Passphrase => {
+                let (mut state, now) = (self.state(), Uptime::now());
+                let retry_in = state.ledger.lockout().retry_in(now);
+                let attempts_left = state.ledger.lockout().attempts_left(now, state.ledger.policy());
+                tracing::info!(attempts_left, "wrong try");
+                if retry_in.is_some() {
+                    state.lock(LockCause::Lockout);
+                }
+                state.announce(Event::StatusChanged);
+                Error::WrongPin { methods: vault::methods(&header.slots), attempts_left, retry_in }
+            }
+        }
+    }
+
+    async fn await_finger(&self) -> Result<(), Error> {
+        let refused = |reason: &str| Err(Error::Fingerprint { reason: reason.to_owned() });
+        {
+            let state = self.state();
+            let header = state.store.header()?;
+            header.slot(SlotKind::Fingerprint).ok_or_else(|| missing_slot(SlotKind::Fingerprint))?;
+            state.refuse_if_locked_out()?;
+            if !state.ledger.lockout().allows_finger(state.ledger.policy()) {
+                return refused("too many did not match, so it is off until the next unlock");
+            }
+        }
+        match platform::fingerprint::verify().await {
+            Ok(Finger::Matched) => Ok(()),
+            Ok(Finger::NotMatched) => {
+                self.state().ledger.update(|record| record.lockout.count_wrong_finger());
+                refused("it did not match")
+            }
+            Err(reason) => refused(&reason),
+        }
+    }
+}
+
+pub(super) async fn device_key(vault_id: &Hex, key_id: &Hex) -> Result<DeviceKey, KeyringError> {
+    let found = platform::keyring::fetch(&vault_id.to_string(), &key_id.to_string()).await?;
+    let mut keys = found.iter().filter_map(|bytes| Key::from_bytes(bytes)).map(DeviceKey);
+    keys.find(|key| key.id() == *key_id).ok_or(KeyringError::KeyMissing)
+}
+
+pub(super) fn not_applicable(reason: &str) -> Error {
+    Error::MethodNotApplicable { reason: reason.to_owned() }
+}
+
+/// One try opens one slot: beside a PIN, a passphrase is never digits alone.
+fn slot_for(credential: Credential, header: &Header) -> Result<(SlotKind, Factors), Error> {
+    let methods = vault::methods(&header.slots);
+    let password = |typed: SecretText| Factors { password: Some(typed), ..Factors::default() };
+    Ok(match credential {
+        Credential::Recovery(typed) => {
+            let recovery_key = Some(RecoveryKey::parse(&typed)?);
+            (SlotKind::Recovery, Factors { recovery_key, ..Factors::default() })
+        }
+        Credential::Fingerprint => (SlotKind::Fingerprint, Factors::default()),
+        Credential::Device => (SlotKind::NoPin, Factors::default()),
+        Credential::Typed(_) if methods.no_pin => (SlotKind::NoPin, Factors::default()),
+        Credential::Typed(typed) if methods.pin && (!methods.passphrase || vault::looks_like_pin(&typed)) => {
+            (SlotKind::Pin, password(typed))
+        }
+        Credential::Typed(typed) => (SlotKind::Passphrase, password(typed)),
+    })
+}
+
+fn missing_slot(kind: SlotKind) -> Error {
+    not_applicable(match kind {
+        SlotKind::Fingerprint => "fingerprints are off. Run `flauthctl fingerprint enable`",
+        _ => "the vault does not open that way. `flauthctl status` says how it does",
+    })
+}

@@ -1,0 +1,116 @@
+//! Carrying out requests.
+
+mod accounts;
+mod codes;
+mod gate;
+mod keys;
+
+use std::cell::{RefCell, RefMut};
+
+use flauth_proto::{Diagnosis, Error, Paths, Reply, Request, Role, Unlocked};
+use tokio::sync::Mutex;
+
+use crate::{
+    clock::Uptime,
+    crypto::Key,
+    platform,
+    policy::{
+        access::{self, Presence},
+        grace::View,
+    },
+    state::{LockCause, State},
+    vault::History,
+};
+
+/// Who is at the other end of a connection.
+pub(crate) struct Caller {
+    pub(crate) role: Role,
+    pub(crate) view: View,
+}
+
+/// What all the daemon's tasks share.
+pub(crate) struct Daemon {
+    state: RefCell<State>,
+    /// Held while a credential is checked or the slots change, so those go one at a time.
+    gate: Mutex<()>,
+    pub(crate) desktop: platform::Desktop,
+}
+
+impl Daemon {
+    pub(crate) fn new(paths: &Paths) -> Self {
+        Self {
+            state: RefCell::new(State::new(paths)),
+            gate: Mutex::new(()),
+            desktop: platform::Desktop::default(),
+        }
+    }
+
+    /// The state, with every deadline that has passed acted on. It must not be held across an await.
+    pub(crate) fn state(&self) -> RefMut<'_, State> {
+        let mut state = self.state.borrow_mut();
+        state.check_deadlines(Uptime::now());
+        state
+    }
+
+    pub(crate) async fn handle(&self, caller: &Caller, request: Request) -> Result<Reply, Error> {
+        if access::check(&caller.role, &request)? == Presence::Foreground {
+            self.state().moment();
+        }
+        Ok(match request {
+            // The server acts on these two once it has sent the reply.
+            Request::Stop => done(|| self.state().lock(LockCause::Shutdown)),
+            Request::Status | Request::Subscribe => self.state().status().into(),
+            Request::Diagnose => self.diagnose().await.into(),
+            Request::Init { method } => self.init(method).await?.into(),
+            Request::Unlock { credential } => {
+                Unlocked { failed_tries: self.unlock(credential).await?.failed_tries }.into()
+            }
+            Request::Lock => done(|| self.state().lock(LockCause::Request)),
+            Request::ChangeMethod { credential, change } => {
+                self.change_method(credential, change).await?.into()
+            }
+            Request::Rekey { credential } => self.rekey(credential).await?.into(),
+            Request::RestoreVault => self.restore_vault().await?.into(),
+            Request::Foreground { active: true } => done(|| self.state().touch(caller.view)),
+            Request::Foreground { active: false } => done(|| self.state().leave(caller.view)),
+            Request::List { query } => self.list(&query)?.into(),
+            Request::Get { target, which } => self.get(&target, which)?.into(),
+            Request::Preview { ids } => self.preview(&ids)?.into(),
+            Request::Add { accounts, dry_run: true } => {
+                self.state().vault()?.contents().clone().add(accounts)?.into()
+            }
+            Request::Add { accounts, dry_run: false } => {
+                self.state().change(History::Keep, |contents| contents.add(accounts))?.into()
+            }
+            Request::Edit { target, edit } => self.edit(&target, edit).await?.into(),
+            Request::Move { target, position } => {
+                self.change_one(&target, |contents, id| contents.reorder(id, position as usize))?.into()
+            }
+            Request::Remove { target } => {
+                self.change_one(&target, |contents, id| contents.remove(id))?.into()
+            }
+            Request::ListTrash { query } => self.list_trash(&query)?.into(),
+            Request::Restore { target } => self.restore(&target)?.into(),
+            Request::EmptyTrash { credential } => self.empty_trash(credential).await?.into(),
+            Request::Export { credential, target } => self.export(credential, target).await?.into(),
+            Request::Site { origin } => self.site(&origin)?.into(),
+            Request::LinkSite { id, origin } => self.link_site(id, &origin)?.into(),
+            Request::Fill { id, origin } => self.fill(id, &origin)?.into(),
+        })
+    }
+
+    async fn diagnose(&self) -> Diagnosis {
+        Diagnosis {
+            keyring: self.check_keyring().await,
+            memory_locked: Key::pages_can_be_locked(),
+            outdated: platform::program_was_replaced(),
+            follows_session: self.desktop.follows_session(),
+            follows_screensaver: self.desktop.follows_screensaver(),
+        }
+    }
+}
+
+fn done(action: impl FnOnce()) -> Reply {
+    action();
+    Reply::Done(())
+}

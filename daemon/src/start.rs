@@ -1,0 +1,141 @@
+//! From the command line to a serving daemon, and back.
+
+use std::{
+    env,
+    fs::{File, TryLockError},
+    io::{self, Write},
+    path::{Path, PathBuf},
+    process::ExitCode,
+    rc::Rc,
+    time::Duration,
+};
+
+use flauth_proto::{
+    PathError, Paths,
+    startup::{DETACH_FLAG, EXIT_ALREADY_RUNNING},
+};
+use tokio::task::{JoinSet, LocalSet};
+use tracing::level_filters::LevelFilter;
+use tracing_subscriber::{filter::Targets, prelude::*};
+
+use crate::{crypto, platform, server, service::Daemon, state::LockCause, watch};
+
+const HELP: &str = "\
+Holds the Flauth vault and serves its codes, in the foreground.
+flauthctl starts it when needed, so you seldom run it yourself.
+
+Usage: flauthd [--help | --version]
+
+Environment:
+  FLAUTH_HOME  one folder for the vault, config.toml and the socket
+  FLAUTH_LOG   off, error, warn, info, debug or trace";
+
+#[derive(Debug, thiserror::Error)]
+enum StartError {
+    #[error("another flauthd already serves {}. `flauthctl stop` ends it", .0.display())]
+    AlreadyRunning(PathBuf),
+    #[error(transparent)]
+    Path(#[from] PathError),
+    #[error("cannot {action}: {cause}")]
+    Io { action: String, cause: io::Error },
+}
+
+fn cannot(action: impl Into<String>) -> impl FnOnce(io::Error) -> StartError {
+    |cause| StartError::Io { action: action.into(), cause }
+}
+
+/// Runs `flauthd` with the process's arguments and environment.
+pub fn main() -> ExitCode {
+    let arguments: Vec<_> = env::args_os().skip(1).map(|a| a.to_string_lossy().into_owned()).collect();
+    let (message, code) = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["-h" | "--help"] => return print(HELP),
+        ["-V" | "--version"] => return print(concat!("flauthd ", env!("CARGO_PKG_VERSION"))),
+        [] | [DETACH_FLAG] => match run(!arguments.is_empty()) {
+            Ok(()) => return ExitCode::SUCCESS,
+            Err(error @ StartError::AlreadyRunning(_)) => (error.to_string(), EXIT_ALREADY_RUNNING),
+            Err(error) => (error.to_string(), 1),
+        },
+        _ => ("unexpected argument. See `flauthd --help`".to_owned(), 2),
+    };
+    let _ = writeln!(io::stderr(), "flauthd: {message}");
+    ExitCode::from(code)
+}
+
+fn print(text: &str) -> ExitCode {
+    writeln!(io::stdout(), "{text}").map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
+
+fn run(detached: bool) -> Result<(), StartError> {
+    platform::harden().map_err(cannot("protect the daemon's memory"))?;
+    // This edits the environment, so it comes before any thread.
+    let inherited = platform::InheritedListener::take().map_err(cannot("take the service's socket"))?;
+    if detached {
+        platform::leave_session();
+    }
+    start_logging(if detached { LevelFilter::WARN } else { LevelFilter::INFO });
+    let paths = Paths::from_env()?;
+    paths.create_private_folders()?;
+    let instance = claim_vault(&paths.data)?;
+
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .thread_keep_alive(Duration::from_millis(100))
+        .on_thread_park(crypto::wipe_stack)
+        .build()
+        .map_err(cannot("start the runtime"))?;
+    let (tasks, mut connections) = (LocalSet::new(), JoinSet::new());
+    let result = tasks.block_on(&runtime, serve(&paths, inherited, detached, &mut connections));
+    // A client that waits for the exit may start the next daemon at once.
+    drop(instance);
+    runtime.block_on(async { drop((connections, tasks)) });
+    runtime.shutdown_background();
+    result
+}
+
+async fn serve(
+    paths: &Paths,
+    inherited: Option<platform::InheritedListener>,
+    detached: bool,
+    connections: &mut JoinSet<()>,
+) -> Result<(), StartError> {
+    let terminated = platform::termination().map_err(cannot("listen for signals"))?;
+    let timer = platform::Timer::new().map_err(cannot("create the lock timer"))?;
+    let listener = platform::listen(&paths.endpoint, inherited)
+        .map_err(cannot(format!("listen on {}", paths.endpoint.display())))?;
+    let daemon = Rc::new(Daemon::new(paths));
+    watch::config(&daemon, &paths.config);
+    watch::desktop(&daemon);
+    tracing::info!(version = env!("CARGO_PKG_VERSION"), "listening");
+    platform::announce_ready(detached.then(|| paths.data.join("flauthd.log")).as_deref())
+        .map_err(cannot("report that the daemon is ready"))?;
+
+    let result = tokio::select! {
+        () = server::serve(&daemon, &listener, connections) => Ok(()),
+        () = terminated => Ok(()),
+        error = watch::deadlines(&daemon, timer) => Err(cannot("keep the lock timer")(error)),
+    };
+    daemon.state().lock(LockCause::Shutdown);
+    result
+}
+
+/// One daemon per vault: whoever holds this lock owns the socket and the files.
+fn claim_vault(folder: &Path) -> Result<File, StartError> {
+    let path = folder.join("flauthd.lock");
+    let failed = || cannot(format!("lock {}", path.display()));
+    let file = platform::private_file().create(true).truncate(false).open(&path).map_err(failed())?;
+    match file.try_lock() {
+        Ok(()) => Ok(file),
+        Err(TryLockError::WouldBlock) => Err(StartError::AlreadyRunning(folder.to_owned())),
+        Err(TryLockError::Error(cause)) => Err(failed()(cause)),
+    }
+}
+
+/// Only this crate logs: the D-Bus and HTTP crates would trace the messages that they carry.
+fn start_logging(default: LevelFilter) {
+    let level = env::var("FLAUTH_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(default);
+    let lines = tracing_subscriber::fmt::layer().with_writer(io::stderr).with_target(false).log_internal_errors(false);
+    tracing_subscriber::registry()
+        .with(lines)
+        .with(Targets::new().with_target(env!("CARGO_CRATE_NAME"), level))
+        .init();
+}

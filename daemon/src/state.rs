@@ -1,0 +1,256 @@
+//! Everything that changes while the daemon runs, and the transitions between locked and open.
+//! Nothing here awaits, so each call is one indivisible step.
+
+use std::{path::PathBuf, rc::Rc};
+
+use flauth_proto::{Error, Event, Paths, State as LockState, Status};
+use tokio::sync::{Notify, broadcast};
+
+use crate::{
+    clock::Uptime,
+    config::Config,
+    crypto::{self, Key},
+    ledger::{Ledger, Record},
+    policy::{
+        grace::{Grace, View},
+        lockout::Lockout,
+    },
+    vault::{self, Contents, History, Slot, Store, Vault},
+};
+
+/// A subscriber that falls further behind than this is dropped.
+const EVENT_BACKLOG: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LockCause {
+    Grace,
+    Request,
+    Lockout,
+    ScreenLock,
+    Suspend,
+    FileChanged,
+    Shutdown,
+}
+
+pub(crate) struct State {
+    pub(crate) store: Store,
+    pub(crate) ledger: Ledger,
+    vault: Option<Vault>,
+    grace: Grace,
+    /// Counts deliberate locks, so that an unlock that was under way does not undo one.
+    lock_epoch: u64,
+    config_path: PathBuf,
+    config: Config,
+    config_warning: Option<String>,
+    events: broadcast::Sender<Event>,
+    deadlines_changed: Rc<Notify>,
+}
+
+impl State {
+    pub(crate) fn new(paths: &Paths) -> Self {
+        let ledger = Ledger::load(&paths.data, Uptime::now());
+        let mut state = Self {
+            store: Store::new(&paths.data),
+            vault: None,
+            grace: Grace::default(),
+            lock_epoch: 0,
+            config_path: paths.config.clone(),
+            config: Config { policy: *ledger.policy(), ..Config::default() },
+            config_warning: None,
+            ledger,
+            events: broadcast::Sender::new(EVENT_BACKLOG),
+            deadlines_changed: Rc::default(),
+        };
+        state.reload_config();
+        state
+    }
+
+    /// Stricter settings apply at once. Looser ones wait for [`Self::owner_proved`].
+    pub(crate) fn reload_config(&mut self) {
+        let before = (self.config, self.config_warning.take());
+        match Config::load(&self.config_path) {
+            Ok(config) => self.config = config,
+            Err(warning) => {
+                tracing::warn!("{warning}");
+                self.config_warning = Some(warning);
+            }
+        }
+        self.ledger.update(|record| record.policy = record.policy.strictest(self.config.policy));
+        if before != (self.config, self.config_warning.clone()) {
+            self.announce(Event::StatusChanged);
+        }
+    }
+
+    /// Clears the wrong tries, and lets the whole of `config.toml` take effect.
+    pub(crate) fn owner_proved(&mut self) {
+        self.reload_config();
+        let fresh = Record { policy: self.config.policy, lockout: Lockout::default() };
+        self.ledger.update(|record| *record = fresh);
+        self.announce(Event::StatusChanged);
+    }
+
+    /// The open vault, or the reason why there is none.
+    pub(crate) fn vault(&self) -> Result<&Vault, Error> {
+        self.vault.as_ref().ok_or_else(|| self.why_closed())
+    }
+
+    pub(crate) fn is_open(&self) -> bool {
+        self.vault.is_some()
+    }
+
+    pub(crate) fn refuse_if_locked_out(&self) -> Result<(), Error> {
+        let retry_in = self.ledger.lockout().retry_in(Uptime::now());
+        retry_in.map_or(Ok(()), |retry_in| Err(Error::LockedOut { retry_in }))
+    }
+
+    pub(crate) fn lock_epoch(&self) -> u64 {
+        self.lock_epoch
+    }
+
+    pub(crate) fn unlock(&mut self, vault: Vault) {
+        self.vault = Some(vault);
+        self.grace.moment(Uptime::now());
+        tracing::info!("unlocked");
+        self.announce(Event::Unlocked);
+    }
+
+    pub(crate) fn lock(&mut self, cause: LockCause) {
+        if matches!(cause, LockCause::Request | LockCause::ScreenLock | LockCause::Suspend) {
+            self.lock_epoch += 1;
+        }
+        if self.vault.take().is_some() {
+            crypto::wipe_stack();
+            tracing::info!(?cause, "locked");
+            self.announce(Event::Locked);
+        }
+    }
+
+    /// Memory must never disagree with the disk.
+    pub(crate) fn lock_if_file_changed(&mut self) {
+        if self.vault.as_ref().is_some_and(|vault| !self.store.holds(vault)) {
+            self.lock(LockCause::FileChanged);
+        }
+    }
+
+    /// Applies a change to a copy of the contents, and adopts it once it is durable.
+    pub(crate) fn change<T>(
+        &mut self,
+        history: History,
+        change: impl FnOnce(&mut Contents) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let old = self.vault()?.contents();
+        let mut contents = old.clone();
+        let result = change(&mut contents)?;
+        if contents != *old || history == History::Purge {
+            self.write(|store, vault| store.save(vault, contents, history))?;
+            self.announce(Event::AccountsChanged);
+        }
+        Ok(result)
+    }
+
+    pub(crate) fn replace_slots(&mut self, slots: Vec<Slot>, new_key: Option<Key>) -> Result<(), Error> {
+        self.write(|store, vault| store.replace_slots(vault, slots, new_key))?;
+        self.announce(Event::StatusChanged);
+        Ok(())
+    }
+
+    /// A moment of foreground. It only postpones the lock, so the timer need not hear of it.
+    pub(crate) fn moment(&mut self) {
+        self.grace.moment(Uptime::now());
+    }
+
+    pub(crate) fn touch(&mut self, view: View) {
+        self.grace.touch(view, Uptime::now());
+    }
+
+    pub(crate) fn leave(&mut self, view: View) {
+        if self.grace.leave(view, Uptime::now(), self.ledger.policy()) {
+            self.deadlines_changed.notify_one();
+        }
+    }
+
+    /// Acts on the deadlines that have passed, and gives the next one. Every request calls this
+    /// too, so nothing depends on the timer being punctual.
+    pub(crate) fn check_deadlines(&mut self, now: Uptime) -> Option<Uptime> {
+        let lock_at = self.grace.deadline(self.ledger.policy());
+        if lock_at <= now {
+            self.lock(LockCause::Grace);
+        }
+        if self.ledger.update(|record| record.lockout.expire(now)) {
+            self.announce(Event::StatusChanged);
+        }
+        self.is_open().then_some(lock_at).into_iter().chain(self.ledger.lockout().ends()).min()
+    }
+
+    /// Notified when a deadline may have come nearer.
+    pub(crate) fn deadlines_changed(&self) -> Rc<Notify> {
+        Rc::clone(&self.deadlines_changed)
+    }
+
+    pub(crate) fn subscribe(&self) -> broadcast::Receiver<Event> {
+        self.events.subscribe()
+    }
+
+    pub(crate) fn announce(&self, event: Event) {
+        // It fails only when nobody listens.
+        let _ = self.events.send(event);
+        self.deadlines_changed.notify_one();
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        let (now, policy, lockout) = (Uptime::now(), self.ledger.policy(), self.ledger.lockout());
+        let methods = match &self.vault {
+            Some(open) => Ok(vault::methods(&open.header().slots)),
+            None => self.store.header().map(|header| vault::methods(&header.slots)),
+        };
+        let state = match (&self.vault, &methods, lockout.retry_in(now)) {
+            (Some(_), _, _) => LockState::Unlocked,
+            (None, Err(Error::NoVault), _) => LockState::Uninitialized,
+            (None, _, Some(_)) => LockState::LockedOut,
+            (None, _, None) => LockState::Locked,
+        };
+        let trouble = methods.as_ref().err().filter(|error| **error != Error::NoVault);
+        let in_grace = self.is_open() && self.grace.foreground_ends(policy) <= now;
+        Status {
+            state,
+            pid: std::process::id(),
+            attempts_left: lockout.attempts_left(now, policy),
+            locks_in: in_grace.then(|| now.until(self.grace.deadline(policy))),
+            retry_in: lockout.retry_in(now).filter(|_| state == LockState::LockedOut),
+            clear_clipboard_after: self.config.clear_clipboard_after,
+            warnings: trouble.map(Error::to_string).into_iter().chain(self.config_warning.clone()).collect(),
+            methods: methods.unwrap_or_default(),
+        }
+    }
+
+    fn why_closed(&self) -> Error {
+        let checked = self.store.header().and_then(|_| self.refuse_if_locked_out());
+        checked.err().unwrap_or(Error::Locked)
+    }
+
+    fn write(&mut self, save: impl FnOnce(&Store, &mut Vault) -> Result<(), Error>) -> Result<(), Error> {
+        let Some(vault) = &mut self.vault else { return Err(self.why_closed()) };
+        save(&self.store, vault).inspect_err(|_| self.lock_if_file_changed())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::crypto::Hex;
+
+    #[test]
+    fn a_request_after_an_hour_asleep_finds_the_vault_locked_without_any_timer() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut state = State::new(&Paths::in_folder(folder.path()).unwrap());
+        let vault = state.store.create(Hex::random().unwrap(), vec![], Key::random().unwrap());
+        let before = Uptime::now();
+        state.unlock(vault.unwrap());
+        state.check_deadlines(before + Duration::from_secs(29));
+        assert!(state.is_open());
+        state.check_deadlines(before + Duration::from_secs(3600));
+        assert_eq!(state.vault().err(), Some(Error::Locked));
+    }
+}

@@ -1,0 +1,155 @@
+//! Key slots: the vault key, wrapped once for each way in.
+
+use flauth_otp::{Secret, SecretText};
+use flauth_proto::{Error, Methods};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use zeroize::Zeroizing;
+
+use crate::crypto::{self, Hex, Kdf, Key};
+
+const RECOVERY_KEY_BYTES: usize = 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum SlotKind {
+    Pin,
+    Passphrase,
+    NoPin,
+    Recovery,
+    Fingerprint,
+}
+
+impl SlotKind {
+    fn purpose(self) -> &'static str {
+        match self {
+            Self::Pin => "flauthd slot pin",
+            Self::Passphrase => "flauthd slot passphrase",
+            Self::NoPin => "flauthd slot no_pin",
+            Self::Recovery => "flauthd slot recovery",
+            Self::Fingerprint => "flauthd slot fingerprint",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Slot {
+    pub(crate) kind: SlotKind,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    kdf: Option<Kdf>,
+    /// Which keyring entry it needs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) device_key: Option<Hex>,
+    wrapped_key: Hex,
+}
+
+/// What goes into a slot's wrapping key. Each kind of slot uses one or two of them.
+#[derive(Default)]
+pub(crate) struct Factors {
+    pub(crate) password: Option<SecretText>,
+    pub(crate) device_key: Option<DeviceKey>,
+    pub(crate) recovery_key: Option<RecoveryKey>,
+}
+
+impl Slot {
+    /// Slow if there is a password.
+    pub(crate) fn wrap(kind: SlotKind, factors: &Factors, vault_id: &Hex, key: &Key) -> Result<Self, Error> {
+        let mut slot = Self {
+            kind,
+            kdf: factors.password.as_ref().map(|_| Kdf::fresh()).transpose()?,
+            device_key: factors.device_key.as_ref().map(DeviceKey::id),
+            wrapped_key: Hex(Vec::new()),
+        };
+        slot.wrapped_key = Hex(slot.wrapping_key(factors, vault_id)?.seal(key.expose(), &[])?);
+        Ok(slot)
+    }
+
+    /// The vault key, or `None` if a factor is wrong. Slow if there is a password.
+    pub(crate) fn unwrap(&self, factors: &Factors, vault_id: &Hex) -> Result<Option<Key>, Error> {
+        let key = self.wrapping_key(factors, vault_id)?.open(&self.wrapped_key.0, &[]);
+        Ok(key.and_then(|bytes| Key::from_bytes(&bytes)))
+    }
+
+    /// Whether it has just the parts that its kind needs, at a cost that we accept.
+    pub(crate) fn is_well_formed(&self) -> bool {
+        let (password, device_key) = match self.kind {
+            SlotKind::Pin => (true, true),
+            SlotKind::Passphrase => (true, false),
+            SlotKind::NoPin | SlotKind::Fingerprint => (false, true),
+            SlotKind::Recovery => (false, false),
+        };
+        self.kdf.is_some() == password
+            && self.device_key.is_some() == device_key
+            && self.kdf.as_ref().is_none_or(Kdf::is_within_bounds)
+    }
+
+    fn wrapping_key(&self, factors: &Factors, vault_id: &Hex) -> Result<Key, Error> {
+        let password = self.kdf.as_ref().zip(factors.password.as_ref());
+        let stretched = password.map(|(kdf, password)| kdf.stretch(password)).transpose()?;
+        let inputs = [
+            stretched.as_ref().map(|key| &key.expose()[..]),
+            factors.device_key.as_ref().map(|key| &key.0.expose()[..]),
+            factors.recovery_key.as_ref().map(|key| key.0.expose()),
+        ];
+        Key::derive(&vault_id.0, &inputs.map(Option::unwrap_or_default), self.kind.purpose())
+    }
+}
+
+pub(crate) fn methods(slots: &[Slot]) -> Methods {
+    let has = |kind| slots.iter().any(|slot| slot.kind == kind);
+    Methods {
+        pin: has(SlotKind::Pin),
+        passphrase: has(SlotKind::Passphrase),
+        no_pin: has(SlotKind::NoPin),
+        fingerprint: has(SlotKind::Fingerprint),
+    }
+}
+
+pub(crate) fn looks_like_pin(typed: &SecretText) -> bool {
+    crypto::normalise(typed).expose().bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// A random key that lives in the keyring.
+pub(crate) struct DeviceKey(pub(crate) Key);
+
+impl DeviceKey {
+    /// A digest names the key, so a new key never replaces an old one, and a foreign value in
+    /// the keyring is not mistaken for a wrong PIN.
+    pub(crate) fn id(&self) -> Hex {
+        let digest = Sha256::new_with_prefix("flauthd device key").chain_update(self.0.expose());
+        Hex(digest.finalize()[..8].to_vec())
+    }
+}
+
+/// 160 random bits, shown as eight groups of four base32 characters.
+pub(crate) struct RecoveryKey(Secret);
+
+impl RecoveryKey {
+    pub(crate) fn random() -> Result<Self, Error> {
+        let bytes = Zeroizing::new(crypto::random::<RECOVERY_KEY_BYTES>()?);
+        Ok(Self(Secret::from_bytes(bytes.as_slice())?))
+    }
+
+    /// Forgives what goes wrong between paper and keyboard.
+    pub(crate) fn parse(typed: &SecretText) -> Result<Self, Error> {
+        let mend = |character| match character {
+            '0' => 'O',
+            '1' => 'I',
+            '8' => 'B',
+            other => other,
+        };
+        let mended = SecretText::from(typed.expose().chars().map(mend).collect::<String>());
+        Secret::from_base32(mended.expose()).map(Self).map_err(|_| Error::WrongRecoveryKey)
+    }
+
+    pub(crate) fn to_text(&self) -> SecretText {
+        let mut text = String::with_capacity(2 * RECOVERY_KEY_BYTES);
+        for (index, character) in self.0.to_base32().expose().chars().enumerate() {
+            if index > 0 && index % 4 == 0 {
+                text.push('-');
+            }
+            text.push(character);
+        }
+        text.into()
+    }
+}
