@@ -49,7 +49,9 @@ impl Config {
                 lockout: lockout.duration.map_or(policy.lockout, |span| span.0),
                 escalate: lockout.escalate.unwrap_or(policy.escalate),
             },
-            clear_clipboard_after: clipboard.clear_after.map_or(clear_clipboard_after, |span| span.0),
+            clear_clipboard_after: clipboard
+                .clear_after
+                .map_or(clear_clipboard_after, |span| span.0),
         })
     }
 }
@@ -90,7 +92,9 @@ struct Span<const MAY_BE_ZERO: bool>(Duration);
 impl<'de, const MAY_BE_ZERO: bool> Deserialize<'de> for Span<MAY_BE_ZERO> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match deserializer.deserialize_any(SpanVisitor)? {
-            Duration::ZERO if !MAY_BE_ZERO => Err(de::Error::custom("this duration cannot be zero")),
+            Duration::ZERO if !MAY_BE_ZERO => {
+                Err(de::Error::custom("this duration cannot be zero"))
+            }
             span if span > LONGEST_SPAN => Err(de::Error::custom("a duration is at most a year")),
             span => Ok(Self(span)),
         }
@@ -107,7 +111,8 @@ impl de::Visitor<'_> for SpanVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Duration, E> {
-        humantime::parse_duration(text).map_err(|_| E::invalid_value(de::Unexpected::Str(text), &self))
+        humantime::parse_duration(text)
+            .map_err(|_| E::invalid_value(de::Unexpected::Str(text), &self))
     }
 
     fn visit_i64<E: de::Error>(self, seconds: i64) -> Result<Duration, E> {
@@ -131,7 +136,9 @@ mod tests {
 
     #[test]
     fn errors_name_the_line() {
-        for bad in ["grace = 'soon'", "grace = '0s'", "grace = -1", "grace = '9y'", "garce = '1s'", "="] {
+        for bad in
+            ["grace = 'soon'", "grace = '0s'", "grace = -1", "grace = '9y'", "garce = '1s'", "="]
+        {
             let error = Config::parse(&format!("# mine\n[lock]\n{bad}\n")).unwrap_err();
             assert!(error.starts_with("line 3: "), "{error}");
         }

@@ -11,7 +11,6 @@ use flauth_proto::Error;
 use hkdf::Hkdf;
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
-use unicode_normalization::UnicodeNormalization;
 use zeroize::{Zeroize, Zeroizing};
 
 use crate::platform;
@@ -153,25 +152,20 @@ impl Kdf {
         let params = argon2::Params::new(self.memory_kib, self.passes, self.lanes, Some(32))
             .map_err(internal)?;
         // The crate does not wipe a work area that it allocates itself.
-        let mut work_area = Zeroizing::new(Vec::new());
+        let mut work_area = Vec::new();
         work_area.try_reserve_exact(params.block_count()).map_err(internal)?;
         work_area.resize(params.block_count(), Block::default());
         let mut key = Key::zeroed();
-        Argon2::new(argon2::Algorithm::Argon2id, argon2::Version::V0x13, params)
+        let hashed = Argon2::new(argon2::Algorithm::Argon2id, argon2::Version::V0x13, params)
             .hash_password_into_with_memory(
-                normalise(password).expose().as_bytes(),
+                password.normalised().expose().as_bytes(),
                 &self.salt.0,
                 &mut key.0.0,
                 work_area.as_mut_slice(),
-            )
-            .map_err(internal)?;
-        Ok(key)
+            );
+        work_area.iter_mut().for_each(Block::zeroize);
+        hashed.map(|()| key).map_err(internal)
     }
-}
-
-/// NFKC, so that every keyboard and input method spells a password the same way.
-pub(crate) fn normalise(password: &SecretText) -> SecretText {
-    password.expose().nfkc().collect::<String>().into()
 }
 
 pub(crate) fn random<const N: usize>() -> Result<[u8; N], Error> {

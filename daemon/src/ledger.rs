@@ -110,8 +110,13 @@ mod tests {
     #[test]
     fn the_largest_record_fits_its_sector() {
         let (span, count) = (Duration::MAX, u32::MAX);
-        let policy =
-            Policy { grace: span, view_idle: span, attempts: count, lockout: span, escalate: false };
+        let policy = Policy {
+            grace: span,
+            view_idle: span,
+            attempts: count,
+            lockout: span,
+            escalate: false,
+        };
         let record = Record { policy, lockout: Lockout::after_damage(Uptime(span), &policy) };
         let room_for_four_counts = 4 * count.to_string().len();
         let length = serde_json::to_vec(&record).unwrap().len() + room_for_four_counts;

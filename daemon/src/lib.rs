@@ -15,6 +15,7 @@ mod service;
 mod sites;
 mod start;
 mod state;
+mod sync;
 mod vault;
 mod watch;
 

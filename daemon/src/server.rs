@@ -82,7 +82,8 @@ impl Connection {
     async fn converse(&self) -> Result<(), FrameError> {
         let hello = self.receive().await?;
         let understood = frame::protocol_version(&hello)? == PROTOCOL_VERSION;
-        let role = frame::decode::<Hello>(&hello).ok().filter(|_| understood).map(|hello| hello.role);
+        let role =
+            frame::decode::<Hello>(&hello).ok().filter(|_| understood).map(|hello| hello.role);
         drop(hello);
         let is_stranger = role.is_none();
         let caller = Caller { role: role.unwrap_or(Role::Owner), view: self.view };

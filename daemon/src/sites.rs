@@ -16,7 +16,11 @@ impl Site {
     /// Reads a host name or a URL, as a user gives it or an account stores it.
     pub(crate) fn parse(text: &str) -> Result<Self, Error> {
         let text = text.trim();
-        if text.contains("://") { Self::origin(text) } else { Self::origin(&format!("https://{text}")) }
+        if text.contains("://") {
+            Self::origin(text)
+        } else {
+            Self::origin(&format!("https://{text}"))
+        }
     }
 
     /// Reads the origin that a browser reports, which must name its scheme.
@@ -62,7 +66,9 @@ impl Site {
         let same_host = self.host == origin.host;
         match origin.plain_http_port {
             Some(port) => same_host && self.plain_http_port == Some(port),
-            None => same_host || self.domain().is_some_and(|domain| origin.domain() == Some(domain)),
+            None => {
+                same_host || self.domain().is_some_and(|domain| origin.domain() == Some(domain))
+            }
         }
     }
 
@@ -122,7 +128,8 @@ mod tests {
 
     #[test]
     fn other_things_are_not_sites() {
-        for text in ["", "two words", "*.finch.test", "a..test", "file:///a", "androidapp://finch"] {
+        for text in ["", "two words", "*.finch.test", "a..test", "file:///a", "androidapp://finch"]
+        {
             assert_eq!(Site::parse(text).err(), Some(Error::BadSite), "{text}");
         }
         for text in ["null", "finch.test", "blob:https://finch.test/1"] {

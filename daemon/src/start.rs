@@ -18,7 +18,7 @@ use tokio::task::{JoinSet, LocalSet};
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::{filter::Targets, prelude::*};
 
-use crate::{crypto, platform, server, service::Daemon, state::LockCause, watch};
+use crate::{crypto, platform, server, service::Daemon, state::LockCause, sync, watch};
 
 const HELP: &str = "\
 Holds the Flauth vault and serves its codes, in the foreground.
@@ -46,7 +46,8 @@ fn cannot(action: impl Into<String>) -> impl FnOnce(io::Error) -> StartError {
 
 /// Runs `flauthd` with the process's arguments and environment.
 pub fn main() -> ExitCode {
-    let arguments: Vec<_> = env::args_os().skip(1).map(|a| a.to_string_lossy().into_owned()).collect();
+    let arguments: Vec<_> =
+        env::args_os().skip(1).map(|a| a.to_string_lossy().into_owned()).collect();
     let (message, code) = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["-h" | "--help"] => return print(HELP),
         ["-V" | "--version"] => return print(concat!("flauthd ", env!("CARGO_PKG_VERSION"))),
@@ -68,7 +69,8 @@ fn print(text: &str) -> ExitCode {
 fn run(detached: bool) -> Result<(), StartError> {
     platform::harden().map_err(cannot("protect the daemon's memory"))?;
     // This edits the environment, so it comes before any thread.
-    let inherited = platform::InheritedListener::take().map_err(cannot("take the service's socket"))?;
+    let inherited =
+        platform::InheritedListener::take().map_err(cannot("take the service's socket"))?;
     if detached {
         platform::leave_session();
     }
@@ -105,6 +107,7 @@ async fn serve(
     let daemon = Rc::new(Daemon::new(paths));
     watch::config(&daemon, &paths.config);
     watch::desktop(&daemon);
+    sync::start(&daemon);
     tracing::info!(version = env!("CARGO_PKG_VERSION"), "listening");
     platform::announce_ready(detached.then(|| paths.data.join("flauthd.log")).as_deref())
         .map_err(cannot("report that the daemon is ready"))?;
@@ -122,7 +125,8 @@ async fn serve(
 fn claim_vault(folder: &Path) -> Result<File, StartError> {
     let path = folder.join("flauthd.lock");
     let failed = || cannot(format!("lock {}", path.display()));
-    let file = platform::private_file().create(true).truncate(false).open(&path).map_err(failed())?;
+    let file =
+        platform::private_file().create(true).truncate(false).open(&path).map_err(failed())?;
     match file.try_lock() {
         Ok(()) => Ok(file),
         Err(TryLockError::WouldBlock) => Err(StartError::AlreadyRunning(folder.to_owned())),
@@ -133,7 +137,10 @@ fn claim_vault(folder: &Path) -> Result<File, StartError> {
 /// Only this crate logs: the D-Bus and HTTP crates would trace the messages that they carry.
 fn start_logging(default: LevelFilter) {
     let level = env::var("FLAUTH_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(default);
-    let lines = tracing_subscriber::fmt::layer().with_writer(io::stderr).with_target(false).log_internal_errors(false);
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(io::stderr)
+        .with_target(false)
+        .log_internal_errors(false);
     tracing_subscriber::registry()
         .with(lines)
         .with(Targets::new().with_target(env!("CARGO_CRATE_NAME"), level))

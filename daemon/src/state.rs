@@ -15,6 +15,7 @@ use crate::{
         grace::{Grace, View},
         lockout::Lockout,
     },
+    sync,
     vault::{self, Contents, History, Slot, Store, Vault},
 };
 
@@ -141,14 +142,29 @@ impl State {
         let old = self.vault()?.contents();
         let mut contents = old.clone();
         let result = change(&mut contents)?;
-        if contents != *old || history == History::Purge {
-            self.write(|store, vault| store.save(vault, contents, history))?;
-            self.announce(Event::AccountsChanged);
-        }
+        sync::record_edits(old, &mut contents);
+        self.save(contents, history)?;
         Ok(result)
     }
 
-    pub(crate) fn replace_slots(&mut self, slots: Vec<Slot>, new_key: Option<Key>) -> Result<(), Error> {
+    /// Adopts new contents once they are durable. They do not count as an edit made here.
+    pub(crate) fn save(&mut self, contents: Contents, history: History) -> Result<(), Error> {
+        let old = self.vault()?.contents();
+        let accounts_changed = (&contents.accounts, &contents.trash) != (&old.accounts, &old.trash);
+        if contents != *old || history == History::Purge {
+            self.write(|store, vault| store.save(vault, contents, history))?;
+        }
+        if accounts_changed {
+            self.announce(Event::AccountsChanged);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn replace_slots(
+        &mut self,
+        slots: Vec<Slot>,
+        new_key: Option<Key>,
+    ) -> Result<(), Error> {
         self.write(|store, vault| store.replace_slots(vault, slots, new_key))?;
         self.announce(Event::StatusChanged);
         Ok(())
@@ -218,7 +234,11 @@ impl State {
             locks_in: in_grace.then(|| now.until(self.grace.deadline(policy))),
             retry_in: lockout.retry_in(now).filter(|_| state == LockState::LockedOut),
             clear_clipboard_after: self.config.clear_clipboard_after,
-            warnings: trouble.map(Error::to_string).into_iter().chain(self.config_warning.clone()).collect(),
+            warnings: trouble
+                .map(Error::to_string)
+                .into_iter()
+                .chain(self.config_warning.clone())
+                .collect(),
             methods: methods.unwrap_or_default(),
         }
     }
@@ -228,7 +248,10 @@ impl State {
         checked.err().unwrap_or(Error::Locked)
     }
 
-    fn write(&mut self, save: impl FnOnce(&Store, &mut Vault) -> Result<(), Error>) -> Result<(), Error> {
+    fn write(
+        &mut self,
+        save: impl FnOnce(&Store, &mut Vault) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let Some(vault) = &mut self.vault else { return Err(self.why_closed()) };
         save(&self.store, vault).inspect_err(|_| self.lock_if_file_changed())
     }

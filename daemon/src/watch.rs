@@ -38,10 +38,11 @@ pub(crate) async fn deadlines(daemon: &Daemon, timer: platform::Timer) -> io::Er
 pub(crate) fn config(daemon: &Rc<Daemon>, path: &Path) {
     // A file kept among dotfiles is often a link, and is edited at its target.
     let files: Vec<PathBuf> = [path.to_owned()].into_iter().chain(path.canonicalize()).collect();
-    let folders: Vec<PathBuf> = files.iter().filter_map(|file| Some(file.parent()?.to_owned())).collect();
-    let watch = platform::create_parent(path)
-        .map_err(notify::Error::io)
-        .and_then(|()| FolderWatch::new(&folders, move |changed| files.iter().any(|file| file == changed)));
+    let folders: Vec<PathBuf> =
+        files.iter().filter_map(|file| Some(file.parent()?.to_owned())).collect();
+    let watch = platform::create_parent(path).map_err(notify::Error::io).and_then(|()| {
+        FolderWatch::new(&folders, move |changed| files.iter().any(|file| file == changed))
+    });
     match watch {
         Ok(watch) => {
             let daemon = Rc::clone(daemon);
@@ -65,7 +66,8 @@ pub(crate) fn desktop(daemon: &Rc<Daemon>) {
             loop {
                 daemon.desktop.follow(source, &|cause| daemon.state().lock(cause)).await;
                 let mut events = daemon.state().subscribe();
-                while !matches!(events.recv().await, Ok(Event::Unlocked) | Err(RecvError::Closed)) {}
+                while !matches!(events.recv().await, Ok(Event::Unlocked) | Err(RecvError::Closed)) {
+                }
             }
         });
     }
@@ -79,11 +81,16 @@ pub(crate) struct FolderWatch {
 }
 
 impl FolderWatch {
-    pub(crate) fn new(folders: &[PathBuf], matters: impl Fn(&Path) -> bool + Send + 'static) -> notify::Result<Self> {
+    pub(crate) fn new(
+        folders: &[PathBuf],
+        matters: impl Fn(&Path) -> bool + Send + 'static,
+    ) -> notify::Result<Self> {
         let changes = Arc::new(Notify::new());
         let sender = Arc::clone(&changes);
         let on_event = move |event: notify::Result<notify::Event>| {
-            if event.is_ok_and(|event| event.need_rescan() || event.paths.iter().any(|path| matters(path))) {
+            if event.is_ok_and(|event| {
+                event.need_rescan() || event.paths.iter().any(|path| matters(path))
+            }) {
                 sender.notify_one();
             }
         };

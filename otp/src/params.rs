@@ -122,6 +122,26 @@ impl Params {
         }
     }
 
+    /// These settings with some replaced. To or from Steam, the others go back to their defaults.
+    pub fn changed(
+        self,
+        kind: Option<Kind>,
+        algorithm: Option<Algorithm>,
+        digits: Option<u8>,
+    ) -> Self {
+        let kind = kind.unwrap_or(self.kind);
+        let base = match (self.kind, kind) {
+            (_, Kind::Steam) => Self::STEAM,
+            (Kind::Steam, _) => Self::default(),
+            _ => self,
+        };
+        Self {
+            kind,
+            algorithm: algorithm.unwrap_or(base.algorithm),
+            digits: digits.unwrap_or(base.digits),
+        }
+    }
+
     /// These settings with a HOTP counter at 0, for asking whether two accounts give the same
     /// series of codes.
     pub fn without_counter(self) -> Self {

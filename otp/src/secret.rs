@@ -4,6 +4,7 @@ use std::fmt;
 
 use data_encoding::BASE32_NOPAD;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use unicode_normalization::UnicodeNormalization;
 use zeroize::{ZeroizeOnDrop, Zeroizing};
 
 use crate::AccountError;
@@ -88,6 +89,16 @@ impl SecretText {
     /// The text itself.
     pub fn expose(&self) -> &str {
         &self.0
+    }
+
+    /// In NFKC, so that every keyboard and input method spells it the same way.
+    pub fn normalised(&self) -> Self {
+        self.expose().nfkc().collect::<String>().into()
+    }
+
+    /// Whether it is all digits, as a PIN is.
+    pub fn is_digits(&self) -> bool {
+        self.expose().nfkc().all(|character| character.is_ascii_digit())
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use flauth_otp::{AccountError, MAX_ACCOUNTS};
 use serde::{Deserialize, Serialize};
 
-use crate::{AccountInfo, Generation, Methods};
+use crate::{AccountInfo, Generation, Methods, sync::SyncError};
 
 /// Why a request failed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
@@ -33,7 +33,7 @@ pub enum Error {
     WrongRecoveryKey,
     #[error("locked out after too many wrong tries. Try again in {} s", whole_seconds(*retry_in))]
     LockedOut { retry_in: Duration },
-    #[error("{0}")]
+    #[error("{}. {}", .0, .0.remedy())]
     Keyring(#[from] KeyringError),
     #[error("a PIN is 4 or more digits and nothing else. For letters, use `--passphrase`")]
     WeakPin,
@@ -75,6 +75,8 @@ pub enum Error {
     SiteNotLinked,
     #[error("the daemon failed: {cause}. Run `flauthctl stop` and try again")]
     Internal { cause: String },
+    #[error("{0}")]
+    Sync(#[from] SyncError),
 }
 
 /// Why the device key is out of reach. None of these counts as a wrong PIN.
@@ -89,6 +91,18 @@ pub enum KeyringError {
     Silent,
     #[error("the keyring does not hold this vault's device key")]
     KeyMissing,
+}
+
+impl KeyringError {
+    fn remedy(&self) -> &'static str {
+        match self {
+            Self::KeyMissing => "Set a new way in with `flauthctl passwd --recovery`",
+            Self::Unavailable { .. } | Self::Locked | Self::Silent => {
+                "Start or unlock it and try again. Without it, only a passphrase or the recovery \
+                 key works (`flauthctl unlock --recovery`)"
+            }
+        }
+    }
 }
 
 fn whole_seconds(duration: Duration) -> u128 {

@@ -13,6 +13,7 @@ mod platform;
 mod reply;
 mod request;
 pub mod startup;
+pub mod sync;
 
 pub use error::{Error, KeyringError};
 pub use hello::{Hello, PROTOCOL_VERSION, Role, Welcome};

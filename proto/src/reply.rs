@@ -5,7 +5,7 @@ use std::time::Duration;
 use flauth_otp::{Account, AccountError, Details, Params, SecretText};
 use serde::{Deserialize, Serialize};
 
-use crate::{AccountId, KeyringError};
+use crate::{AccountId, KeyringError, sync::SyncReply};
 
 /// The payload of one kind of [`Reply`].
 pub trait FromReply: Sized {
@@ -64,6 +64,8 @@ replies! {
     Exported(Vec<Account>),
     /// To `Site`.
     Site(Site),
+    /// To `Sync`.
+    Sync(SyncReply),
 }
 
 /// What the daemon pushes to subscribers. They should pass over a frame that they cannot decode.

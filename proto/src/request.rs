@@ -4,7 +4,7 @@
 use flauth_otp::{Account, Algorithm, Kind, SecretText};
 use serde::{Deserialize, Serialize};
 
-use crate::AccountId;
+use crate::{AccountId, Error, sync::SyncRequest};
 
 /// One request. Each gets one `Result<Reply, Error>`, in order.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,6 +61,8 @@ pub enum Request {
     LinkSite { id: AccountId, origin: String },
     /// Like `Get`, but only if the account is linked to the origin's site.
     Fill { id: AccountId, origin: String },
+    /// Sets sync up, runs it, or asks how it is doing.
+    Sync(SyncRequest),
 }
 
 /// Proof of being the owner.
@@ -85,6 +87,18 @@ pub enum Method {
     Passphrase(SecretText),
     /// The device key alone.
     NoPin,
+}
+
+impl Method {
+    /// Whether a PIN or passphrase is good enough to set.
+    pub fn check(&self) -> Result<(), Error> {
+        let length = |typed: &SecretText| typed.normalised().expose().chars().count();
+        match self {
+            Self::Pin(pin) if !pin.is_digits() || length(pin) < 4 => Err(Error::WeakPin),
+            Self::Passphrase(passphrase) if length(passphrase) < 8 => Err(Error::WeakPassphrase),
+            Self::Pin(_) | Self::Passphrase(_) | Self::NoPin => Ok(()),
+        }
+    }
 }
 
 /// A change to the ways in.

@@ -20,7 +20,9 @@ pub(crate) fn check(role: &Role, request: &Request) -> Result<Presence, Error> {
         | Request::Foreground { .. }
         | Request::List { .. }
         | Request::Site { .. } => (true, Background),
-        Request::Unlock { credential } => (!matches!(credential, Credential::Recovery(_)), Background),
+        Request::Unlock { credential } => {
+            (!matches!(credential, Credential::Recovery(_)), Background)
+        }
         Request::Fill { .. } | Request::LinkSite { .. } => (true, Foreground),
         Request::Get { target, .. } => (matches!(target, Target::Id(_)), Foreground),
         Request::Add { accounts, .. } => (accounts.len() == 1, Foreground),
@@ -38,7 +40,8 @@ pub(crate) fn check(role: &Role, request: &Request) -> Result<Presence, Error> {
         | Request::Preview { .. }
         | Request::ListTrash { .. }
         | Request::EmptyTrash { .. }
-        | Request::Export { .. } => (false, Background),
+        | Request::Export { .. }
+        | Request::Sync(_) => (false, Background),
     };
     match role {
         Role::Owner => Ok(presence),

@@ -50,14 +50,21 @@ impl Daemon {
         })
     }
 
-    pub(super) async fn empty_trash(&self, credential: Credential) -> Result<Vec<AccountInfo>, Error> {
+    pub(super) async fn empty_trash(
+        &self,
+        credential: Credential,
+    ) -> Result<Vec<AccountInfo>, Error> {
         let _proof = self.prove(credential).await?;
         self.state().change(History::Purge, |contents| {
             Ok(contents.trash.drain(..).map(|entry| entry.info()).collect())
         })
     }
 
-    pub(super) async fn export(&self, credential: Credential, target: Option<Target>) -> Result<Vec<Account>, Error> {
+    pub(super) async fn export(
+        &self,
+        credential: Credential,
+        target: Option<Target>,
+    ) -> Result<Vec<Account>, Error> {
         let _proof = self.prove(credential).await?;
         let state = self.state();
         let vault = state.vault()?;

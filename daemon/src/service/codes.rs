@@ -15,7 +15,8 @@ impl Daemon {
         let mut code = code(state.vault()?.find(target)?, which, clock::unix_seconds())?;
         if code.validity.is_none() {
             // A HOTP code leaves only once its counter is used up on disk.
-            code.account = state.change(History::Keep, |contents| contents.advance(code.account.id))?;
+            code.account =
+                state.change(History::Keep, |contents| contents.advance(code.account.id))?;
         }
         Ok(code)
     }
@@ -62,7 +63,12 @@ fn code(entry: &Entry, which: WhichCode, now: u64) -> Result<Code, Error> {
 fn preview(entry: &Entry, now: u64) -> Option<Preview> {
     let current = entry.account.code_at(now).ok()?;
     let validity = validity(entry.account.params.kind.period()?, now);
-    Some(Preview { id: entry.id, current, next: entry.account.code_at(validity.until).ok()?, validity })
+    Some(Preview {
+        id: entry.id,
+        current,
+        next: entry.account.code_at(validity.until).ok()?,
+        validity,
+    })
 }
 
 /// `period` has been validated.

@@ -96,7 +96,8 @@ impl Daemon {
             SlotKind::Pin | SlotKind::Passphrase => {
                 let (mut state, now) = (self.state(), Uptime::now());
                 let retry_in = state.ledger.lockout().retry_in(now);
-                let attempts_left = state.ledger.lockout().attempts_left(now, state.ledger.policy());
+                let attempts_left =
+                    state.ledger.lockout().attempts_left(now, state.ledger.policy());
                 tracing::info!(attempts_left, "wrong try");
                 if retry_in.is_some() {
                     state.lock(LockCause::Lockout);
@@ -112,7 +113,9 @@ impl Daemon {
         {
             let state = self.state();
             let header = state.store.header()?;
-            header.slot(SlotKind::Fingerprint).ok_or_else(|| missing_slot(SlotKind::Fingerprint))?;
+            header
+                .slot(SlotKind::Fingerprint)
+                .ok_or_else(|| missing_slot(SlotKind::Fingerprint))?;
             state.refuse_if_locked_out()?;
             if !state.ledger.lockout().allows_finger(state.ledger.policy()) {
                 return refused("too many did not match, so it is off until the next unlock");
@@ -151,7 +154,7 @@ fn slot_for(credential: Credential, header: &Header) -> Result<(SlotKind, Factor
         Credential::Fingerprint => (SlotKind::Fingerprint, Factors::default()),
         Credential::Device => (SlotKind::NoPin, Factors::default()),
         Credential::Typed(_) if methods.no_pin => (SlotKind::NoPin, Factors::default()),
-        Credential::Typed(typed) if methods.pin && (!methods.passphrase || vault::looks_like_pin(&typed)) => {
+        Credential::Typed(typed) if methods.pin && (!methods.passphrase || typed.is_digits()) => {
             (SlotKind::Pin, password(typed))
         }
         Credential::Typed(typed) => (SlotKind::Passphrase, password(typed)),

@@ -15,9 +15,6 @@ use crate::{
     vault::{self, DeviceKey, Factors, Header, RecoveryKey, Slot, SlotKind},
 };
 
-const MIN_PIN_DIGITS: usize = 4;
-const MIN_PASSPHRASE_CHARACTERS: usize = 8;
-
 /// A slot to make: its kind, and its password if it has one.
 type Wanted = (SlotKind, Option<SecretText>);
 
@@ -33,7 +30,8 @@ impl Daemon {
             _ => Some(new_device_key(&id).await?),
         };
         let factors = Factors { password, device_key, recovery_key: None };
-        let (slots, recovery_key) = with_recovery(wrap(kind, factors, &id, &key).await?, &id, &key)?;
+        let (slots, recovery_key) =
+            with_recovery(wrap(kind, factors, &id, &key).await?, &id, &key)?;
         let methods = vault::methods(&slots);
 
         let mut state = self.state();
@@ -45,7 +43,11 @@ impl Daemon {
         Ok(NewKeys { recovery_key, methods })
     }
 
-    pub(super) async fn change_method(&self, credential: Credential, change: MethodChange) -> Result<Methods, Error> {
+    pub(super) async fn change_method(
+        &self,
+        credential: Credential,
+        change: MethodChange,
+    ) -> Result<Methods, Error> {
         let before = vault::methods(&self.state().store.header()?.slots);
         // A change that cannot work must not cost a try.
         plan(change.clone(), before)?;
@@ -71,7 +73,9 @@ impl Daemon {
     /// Slots whose secret was not just given cannot take the new key, and are dropped.
     pub(super) async fn rekey(&self, credential: Credential) -> Result<NewKeys, Error> {
         if matches!(credential, Credential::Recovery(_)) {
-            return Err(not_applicable("set a PIN or passphrase first, with `flauthctl passwd --recovery`"));
+            return Err(not_applicable(
+                "set a PIN or passphrase first, with `flauthctl passwd --recovery`",
+            ));
         }
         let mut proof = self.prove(credential).await?;
         let header = self.state().vault()?.header().clone();
@@ -102,7 +106,12 @@ impl Daemon {
         }
     }
 
-    async fn replace_slots(&self, old: &Header, slots: Vec<Slot>, key: Option<Key>) -> Result<Methods, Error> {
+    async fn replace_slots(
+        &self,
+        old: &Header,
+        slots: Vec<Slot>,
+        key: Option<Key>,
+    ) -> Result<Methods, Error> {
         self.state().replace_slots(slots.clone(), key)?;
         // A key left in the keyring would still open old copies of the vault.
         for key_id in old.slots.iter().filter_map(|slot| slot.device_key.as_ref()) {
@@ -117,24 +126,35 @@ impl Daemon {
 }
 
 /// The kinds of slot that a change removes, and the slot that it adds.
-fn plan(change: MethodChange, now: Methods) -> Result<(&'static [SlotKind], Option<Wanted>), Error> {
+fn plan(
+    change: MethodChange,
+    now: Methods,
+) -> Result<(&'static [SlotKind], Option<Wanted>), Error> {
     use SlotKind::{Fingerprint, NoPin, Passphrase, Pin};
     Ok(match change {
         MethodChange::Set(method @ Method::Pin(_)) if now.pin => (&[Pin], Some(wanted(method)?)),
-        MethodChange::Set(Method::NoPin) => (&[Pin, Passphrase, NoPin, Fingerprint], Some((NoPin, None))),
+        MethodChange::Set(Method::NoPin) => {
+            (&[Pin, Passphrase, NoPin, Fingerprint], Some((NoPin, None)))
+        }
         MethodChange::Set(method) => (&[Pin, Passphrase, NoPin], Some(wanted(method)?)),
         MethodChange::AddPassphrase(_) | MethodChange::RemovePassphrase if !now.pin => {
-            return Err(not_applicable("that is for a vault with a PIN. Use `flauthctl passwd` without it"));
+            return Err(not_applicable(
+                "that is for a vault with a PIN. Use `flauthctl passwd` without it",
+            ));
         }
-        MethodChange::AddPassphrase(passphrase) if vault::looks_like_pin(&passphrase) => {
-            return Err(not_applicable("beside a PIN, a passphrase cannot be digits alone. Add a letter"));
+        MethodChange::AddPassphrase(passphrase) if passphrase.is_digits() => {
+            return Err(not_applicable(
+                "beside a PIN, a passphrase cannot be digits alone. Add a letter",
+            ));
         }
         MethodChange::AddPassphrase(passphrase) => {
             (&[Passphrase], Some(wanted(Method::Passphrase(passphrase))?))
         }
         MethodChange::RemovePassphrase => (&[Passphrase], None),
         MethodChange::EnableFingerprint if now.no_pin => {
-            return Err(not_applicable("this vault opens without asking. Set a PIN first: `flauthctl passwd --pin`"));
+            return Err(not_applicable(
+                "this vault opens without asking. Set a PIN first: `flauthctl passwd --pin`",
+            ));
         }
         MethodChange::EnableFingerprint => (&[Fingerprint], Some((Fingerprint, None))),
         MethodChange::DisableFingerprint => (&[Fingerprint], None),
@@ -142,14 +162,12 @@ fn plan(change: MethodChange, now: Methods) -> Result<(&'static [SlotKind], Opti
 }
 
 fn wanted(method: Method) -> Result<Wanted, Error> {
-    let length = |typed| crypto::normalise(typed).expose().chars().count();
-    match &method {
-        Method::Pin(pin) if !vault::looks_like_pin(pin) || length(pin) < MIN_PIN_DIGITS => Err(Error::WeakPin),
-        Method::Passphrase(words) if length(words) < MIN_PASSPHRASE_CHARACTERS => Err(Error::WeakPassphrase),
-        Method::Pin(pin) => Ok((SlotKind::Pin, Some(pin.clone()))),
-        Method::Passphrase(words) => Ok((SlotKind::Passphrase, Some(words.clone()))),
-        Method::NoPin => Ok((SlotKind::NoPin, None)),
-    }
+    method.check()?;
+    Ok(match method {
+        Method::Pin(pin) => (SlotKind::Pin, Some(pin)),
+        Method::Passphrase(passphrase) => (SlotKind::Passphrase, Some(passphrase)),
+        Method::NoPin => (SlotKind::NoPin, None),
+    })
 }
 
 /// A slot keeps its device key across changes, unless the keyring has certainly lost it.

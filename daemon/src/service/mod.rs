@@ -7,7 +7,7 @@ mod keys;
 
 use std::cell::{RefCell, RefMut};
 
-use flauth_proto::{Diagnosis, Error, Paths, Reply, Request, Role, Unlocked};
+use flauth_proto::{Diagnosis, Error, Paths, Reply, Request, Role, Status, Unlocked};
 use tokio::sync::Mutex;
 
 use crate::{
@@ -19,6 +19,7 @@ use crate::{
         grace::View,
     },
     state::{LockCause, State},
+    sync,
     vault::History,
 };
 
@@ -34,6 +35,7 @@ pub(crate) struct Daemon {
     /// Held while a credential is checked or the slots change, so those go one at a time.
     gate: Mutex<()>,
     pub(crate) desktop: platform::Desktop,
+    pub(crate) sync: sync::Runner,
 }
 
 impl Daemon {
@@ -42,6 +44,7 @@ impl Daemon {
             state: RefCell::new(State::new(paths)),
             gate: Mutex::new(()),
             desktop: platform::Desktop::default(),
+            sync: sync::Runner::new(paths),
         }
     }
 
@@ -59,7 +62,7 @@ impl Daemon {
         Ok(match request {
             // The server acts on these two once it has sent the reply.
             Request::Stop => done(|| self.state().lock(LockCause::Shutdown)),
-            Request::Status | Request::Subscribe => self.state().status().into(),
+            Request::Status | Request::Subscribe => self.status().into(),
             Request::Diagnose => self.diagnose().await.into(),
             Request::Init { method } => self.init(method).await?.into(),
             Request::Unlock { credential } => {
@@ -83,9 +86,9 @@ impl Daemon {
                 self.state().change(History::Keep, |contents| contents.add(accounts))?.into()
             }
             Request::Edit { target, edit } => self.edit(&target, edit).await?.into(),
-            Request::Move { target, position } => {
-                self.change_one(&target, |contents, id| contents.reorder(id, position as usize))?.into()
-            }
+            Request::Move { target, position } => self
+                .change_one(&target, |contents, id| contents.reorder(id, position as usize))?
+                .into(),
             Request::Remove { target } => {
                 self.change_one(&target, |contents, id| contents.remove(id))?.into()
             }
@@ -96,7 +99,14 @@ impl Daemon {
             Request::Site { origin } => self.site(&origin)?.into(),
             Request::LinkSite { id, origin } => self.link_site(id, &origin)?.into(),
             Request::Fill { id, origin } => self.fill(id, &origin)?.into(),
+            Request::Sync(request) => sync::handle(self, request).await?.into(),
         })
+    }
+
+    fn status(&self) -> Status {
+        let mut status = self.state().status();
+        status.warnings.extend(self.sync.warning());
+        status
     }
 
     async fn diagnose(&self) -> Diagnosis {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use flauth_otp::{Account, AccountError, Kind, MAX_ACCOUNTS, Params, Secret};
-use flauth_proto::{AccountId, AccountInfo, AddOutcome, Edit, Error, ParamsEdit};
+use flauth_proto::{AccountId, AccountInfo, AddOutcome, Edit, Error};
 
 use super::{Contents, Entry};
 use crate::{crypto, sites::Site};
@@ -76,7 +76,7 @@ impl Contents {
             push_once(&mut details.sites, Site::parse(&site)?.name());
         }
         if let Some(change) = edit.params {
-            *params = changed_params(*params, &change);
+            *params = params.changed(change.kind, change.algorithm, change.digits);
             self.refuse_duplicate(&self.accounts[at])?;
         }
         self.accounts[at].account.validate()?;
@@ -123,25 +123,15 @@ pub(crate) fn series(account: &Account) -> (Secret, Params) {
     (account.secret.clone(), account.params.without_counter())
 }
 
-fn changed_params(old: Params, change: &ParamsEdit) -> Params {
-    let kind = change.kind.unwrap_or(old.kind);
-    let base = match (old.kind, kind) {
-        (_, Kind::Steam) => Params::STEAM,
-        (Kind::Steam, _) => Params::default(),
-        _ => old,
-    };
-    Params {
-        kind,
-        algorithm: change.algorithm.unwrap_or(base.algorithm),
-        digits: change.digits.unwrap_or(base.digits),
-    }
-}
-
 fn position(entries: &[Entry], id: AccountId) -> Result<usize, Error> {
     entries.iter().position(|entry| entry.id == id).ok_or(Error::NoMatch)
 }
 
-fn transfer(id: AccountId, from: &mut Vec<Entry>, to: &mut Vec<Entry>) -> Result<AccountInfo, Error> {
+fn transfer(
+    id: AccountId,
+    from: &mut Vec<Entry>,
+    to: &mut Vec<Entry>,
+) -> Result<AccountInfo, Error> {
     let entry = from.remove(position(from, id)?);
     let info = entry.info();
     to.push(entry);

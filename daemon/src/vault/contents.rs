@@ -12,6 +12,7 @@ pub(crate) struct Contents {
     pub(crate) accounts: Vec<Entry>,
     /// In the order of removal.
     pub(crate) trash: Vec<Entry>,
+    pub(crate) sync: crate::sync::Stored,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,6 +23,10 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub(crate) fn info(&self) -> AccountInfo {
-        AccountInfo { id: self.id, details: self.account.details.clone(), params: self.account.params }
+        AccountInfo {
+            id: self.id,
+            details: self.account.details.clone(),
+            params: self.account.params,
+        }
     }
 }

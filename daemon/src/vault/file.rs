@@ -68,7 +68,8 @@ impl VaultFile {
         if Sha256::digest(body)[..] != *checksum {
             return Err(Flaw::Damaged);
         }
-        let (format, rest) = body.strip_prefix(MAGIC).and_then(split_number).ok_or(Flaw::Damaged)?;
+        let (format, rest) =
+            body.strip_prefix(MAGIC).and_then(split_number).ok_or(Flaw::Damaged)?;
         if format > FORMAT {
             return Err(Flaw::TooNew { format });
         }
@@ -79,7 +80,8 @@ impl VaultFile {
 
     /// `None` if the key is wrong or the file was altered on purpose.
     pub(super) fn open(&self, key: &Key) -> Option<Contents> {
-        let plaintext = key.open(&self.bytes[self.payload.clone()], &self.bytes[..self.payload.start])?;
+        let plaintext =
+            key.open(&self.bytes[self.payload.clone()], &self.bytes[..self.payload.start])?;
         serde_json::from_slice(&plaintext).ok()
     }
 }
@@ -136,7 +138,8 @@ mod tests {
         for at in 0..bytes.len() - 32 {
             let mut changed = bytes.clone();
             changed[at] ^= 1;
-            let opened = VaultFile::parse(with_new_checksum(changed)).ok().and_then(|f| f.open(&key));
+            let opened =
+                VaultFile::parse(with_new_checksum(changed)).ok().and_then(|f| f.open(&key));
             assert_eq!(opened, None, "byte {at}");
         }
     }
@@ -145,7 +148,10 @@ mod tests {
     fn a_newer_format_is_not_called_damage() {
         let (_, mut bytes) = sample();
         bytes[MAGIC.len()] = 2;
-        assert_eq!(VaultFile::parse(with_new_checksum(bytes)).err(), Some(Flaw::TooNew { format: 2 }));
+        assert_eq!(
+            VaultFile::parse(with_new_checksum(bytes)).err(),
+            Some(Flaw::TooNew { format: 2 })
+        );
     }
 
     #[test]

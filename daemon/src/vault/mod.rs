@@ -12,13 +12,13 @@ use std::collections::HashMap;
 use flauth_otp::search::Index;
 use flauth_proto::{AccountId, Error, Target};
 
+use self::file::Checksum;
 pub(crate) use self::{
     contents::{Contents, Entry},
     file::Header,
-    slot::{DeviceKey, Factors, RecoveryKey, Slot, SlotKind, looks_like_pin, methods},
+    slot::{DeviceKey, Factors, RecoveryKey, Slot, SlotKind, methods},
     store::{History, Store},
 };
-use self::file::Checksum;
 use crate::crypto::Key;
 
 /// An unlocked vault. Dropping it wipes the key and the secrets.
@@ -67,14 +67,24 @@ impl Lookup {
         }
     }
 
-    pub(crate) fn list<'a>(&self, entries: &'a [Entry], query: &str) -> impl Iterator<Item = &'a Entry> + use<'a> {
+    pub(crate) fn list<'a>(
+        &self,
+        entries: &'a [Entry],
+        query: &str,
+    ) -> impl Iterator<Item = &'a Entry> + use<'a> {
         self.index.best(query).into_iter().filter_map(|at| entries.get(at))
     }
 
     /// Exactly one entry, never a guess between several.
-    pub(crate) fn find<'a>(&self, entries: &'a [Entry], target: &Target) -> Result<&'a Entry, Error> {
+    pub(crate) fn find<'a>(
+        &self,
+        entries: &'a [Entry],
+        target: &Target,
+    ) -> Result<&'a Entry, Error> {
         let matches: Vec<_> = match target {
-            Target::Id(id) => self.positions.get(id).and_then(|at| entries.get(*at)).into_iter().collect(),
+            Target::Id(id) => {
+                self.positions.get(id).and_then(|at| entries.get(*at)).into_iter().collect()
+            }
             // An unset shell variable must not pick the only account.
             Target::Query(query) if query.trim().is_empty() => Vec::new(),
             Target::Query(query) => self.list(entries, query).collect(),
@@ -82,7 +92,9 @@ impl Lookup {
         match matches[..] {
             [] => Err(Error::NoMatch),
             [only] => Ok(only),
-            _ => Err(Error::Ambiguous { candidates: matches.into_iter().map(Entry::info).collect() }),
+            _ => {
+                Err(Error::Ambiguous { candidates: matches.into_iter().map(Entry::info).collect() })
+            }
         }
     }
 }

@@ -53,7 +53,12 @@ pub(crate) struct Factors {
 
 impl Slot {
     /// Slow if there is a password.
-    pub(crate) fn wrap(kind: SlotKind, factors: &Factors, vault_id: &Hex, key: &Key) -> Result<Self, Error> {
+    pub(crate) fn wrap(
+        kind: SlotKind,
+        factors: &Factors,
+        vault_id: &Hex,
+        key: &Key,
+    ) -> Result<Self, Error> {
         let mut slot = Self {
             kind,
             kdf: factors.password.as_ref().map(|_| Kdf::fresh()).transpose()?,
@@ -103,10 +108,6 @@ pub(crate) fn methods(slots: &[Slot]) -> Methods {
         no_pin: has(SlotKind::NoPin),
         fingerprint: has(SlotKind::Fingerprint),
     }
-}
-
-pub(crate) fn looks_like_pin(typed: &SecretText) -> bool {
-    crypto::normalise(typed).expose().bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// A random key that lives in the keyring.

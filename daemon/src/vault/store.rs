@@ -79,7 +79,12 @@ impl Store {
     }
 
     /// `vault` takes the new contents only once they are durable.
-    pub(crate) fn save(&self, vault: &mut Vault, contents: Contents, history: History) -> Result<(), Error> {
+    pub(crate) fn save(
+        &self,
+        vault: &mut Vault,
+        contents: Contents,
+        history: History,
+    ) -> Result<(), Error> {
         let file = VaultFile::seal(self.next_header(vault)?, &vault.key, &contents)?;
         let staged = self.stage(&file)?;
         if history == History::Purge {
@@ -94,7 +99,12 @@ impl Store {
     }
 
     /// Changes the ways in, and perhaps the vault key, in the kept generations too.
-    pub(crate) fn replace_slots(&self, vault: &mut Vault, slots: Vec<Slot>, new_key: Option<Key>) -> Result<(), Error> {
+    pub(crate) fn replace_slots(
+        &self,
+        vault: &mut Vault,
+        slots: Vec<Slot>,
+        new_key: Option<Key>,
+    ) -> Result<(), Error> {
         let key = new_key.as_ref().unwrap_or(&vault.key);
         let header = Header { slots, ..self.next_header(vault)? };
         let file = VaultFile::seal(header, key, &vault.contents)?;
@@ -112,7 +122,10 @@ impl Store {
         }
         self.commit(staged, &file)?;
         let newest = self.generation_path(file.header.generation.number);
-        for old in history.iter().filter(|old| self.generation_path(old.header.generation.number) != newest) {
+        for old in history
+            .iter()
+            .filter(|old| self.generation_path(old.header.generation.number) != newest)
+        {
             self.keep(old);
         }
         (vault.header, vault.checksum) = (file.header, file.checksum);
@@ -142,7 +155,9 @@ impl Store {
         match self.read(&self.path)? {
             Some(Ok(file)) => Ok(file),
             Some(Err(Flaw::TooNew { format })) => Err(Error::VaultTooNew { format }),
-            None if !self.path.is_symlink() && !self.generation_paths().any(|path| path.exists()) => {
+            None if !self.path.is_symlink()
+                && !self.generation_paths().any(|path| path.exists()) =>
+            {
                 Err(Error::NoVault)
             }
             Some(Err(Flaw::Damaged)) | None => Err(self.damaged()),
@@ -158,7 +173,9 @@ impl Store {
     }
 
     fn damaged(&self) -> Error {
-        Error::VaultDamaged { restorable: self.newest_generation().map(|file| file.header.generation) }
+        Error::VaultDamaged {
+            restorable: self.newest_generation().map(|file| file.header.generation),
+        }
     }
 
     fn newest_generation(&self) -> Option<VaultFile> {
@@ -189,7 +206,9 @@ impl Store {
     /// The change is already durable, so a missing copy does not fail it.
     fn keep(&self, file: &VaultFile) {
         let path = self.generation_path(file.header.generation.number);
-        if let Err(error) = platform::create_parent(&path).and_then(|()| files::replace(&path, &file.bytes)) {
+        if let Err(error) =
+            platform::create_parent(&path).and_then(|()| files::replace(&path, &file.bytes))
+        {
             tracing::warn!(%error, "cannot keep a generation of the vault");
         }
     }

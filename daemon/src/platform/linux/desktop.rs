@@ -46,7 +46,9 @@ impl Desktop {
     pub(crate) async fn follow(&self, source: Source, lock: &dyn Fn(LockCause)) {
         let (following, ended) = match source {
             Source::Logind => (&self.logind, follow_logind(&self.logind, lock).await),
-            Source::Screensaver => (&self.screensaver, follow_screensaver(&self.screensaver, lock).await),
+            Source::Screensaver => {
+                (&self.screensaver, follow_screensaver(&self.screensaver, lock).await)
+            }
         };
         tracing::debug!(?source, ?ended, "not following");
         if following.replace(false) {
@@ -63,7 +65,8 @@ async fn follow_logind(following: &Cell<bool>, lock: &dyn Fn(LockCause)) -> zbus
     let listen = async |rule: zbus::match_rule::Builder<'static>| {
         MessageStream::for_match_rule(rule.build(), &bus, None).await
     };
-    let mut signals = listen(from_logind()?.interface(MANAGER)?.member("PrepareForSleep")?).await?
+    let mut signals = listen(from_logind()?.interface(MANAGER)?.member("PrepareForSleep")?)
+        .await?
         .or(listen(from_logind()?.interface(SESSION)?.member("Lock")?).await?)
         .or(listen(from_logind()?.interface(PROPERTIES)?.arg(0, SESSION)?).await?)
         .or(listen(signals().member("NameOwnerChanged")?.arg(0, LOGIND)?).await?);
@@ -133,7 +136,8 @@ fn sets_locked_hint(signal: &Message) -> bool {
 }
 
 async fn is_own_session(bus: &Connection, session: &ObjectPath<'_>) -> zbus::Result<bool> {
-    let reply = bus.call_method(Some(LOGIND), session, Some(PROPERTIES), "Get", &(SESSION, "User")).await?;
+    let reply =
+        bus.call_method(Some(LOGIND), session, Some(PROPERTIES), "Get", &(SESSION, "User")).await?;
     let (user, _): (u32, OwnedObjectPath) = reply.body().deserialize::<OwnedValue>()?.try_into()?;
     Ok(user == rustix::process::getuid().as_raw())
 }

@@ -15,7 +15,8 @@ pub(crate) fn private_file() -> OpenOptions {
 }
 
 pub(crate) fn create_parent(path: &Path) -> io::Result<()> {
-    path.parent().map_or(Ok(()), |folder| DirBuilder::new().recursive(true).mode(0o700).create(folder))
+    path.parent()
+        .map_or(Ok(()), |folder| DirBuilder::new().recursive(true).mode(0o700).create(folder))
 }
 
 /// Makes the creation or renaming of `path` durable.

@@ -50,20 +50,26 @@ async fn scan() -> zbus::Result<String> {
 async fn reader() -> zbus::Result<Proxy<'static>> {
     let bus = Connection::system().await?;
     let (path, manager) = ("/net/reactivated/Fprint/Manager", "net.reactivated.Fprint.Manager");
-    let reply = bus.call_method(Some(FPRINTD), path, Some(manager), "GetDefaultDevice", &()).await?;
+    let reply =
+        bus.call_method(Some(FPRINTD), path, Some(manager), "GetDefaultDevice", &()).await?;
     let device: OwnedObjectPath = reply.body().deserialize()?;
     Proxy::new_owned(bus, FPRINTD, device, "net.reactivated.Fprint.Device").await
 }
 
 const NOT_ENROLLED: &str = "no finger is enrolled. Run `fprintd-enroll`";
 
-async fn within<T>(deadline: Duration, work: impl Future<Output = zbus::Result<T>>) -> Result<T, String> {
+async fn within<T>(
+    deadline: Duration,
+    work: impl Future<Output = zbus::Result<T>>,
+) -> Result<T, String> {
     match tokio::time::timeout(deadline, work).await {
         Ok(Ok(value)) => Ok(value),
         Ok(Err(zbus::Error::MethodError(name, ..))) if name.ends_with("NoEnrolledPrints") => {
             Err(NOT_ENROLLED.to_owned())
         }
-        Ok(Err(error)) => Err(format!("no reader is available ({error}). Check that fprintd is installed")),
+        Ok(Err(error)) => {
+            Err(format!("no reader is available ({error}). Check that fprintd is installed"))
+        }
         Err(_) => Err("the reader saw no finger in time".to_owned()),
     }
 }

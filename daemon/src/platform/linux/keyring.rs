@@ -24,13 +24,19 @@ pub(crate) async fn store(vault_id: &str, key_id: &str, key: &[u8]) -> Result<()
     with_service(async |service| {
         let collection = open_collection(service).await?;
         let attributes = attributes(vault_id, key_id);
-        collection.create_item(&label, attributes, text.as_bytes(), false, "text/plain").await.map(drop)
+        collection
+            .create_item(&label, attributes, text.as_bytes(), false, "text/plain")
+            .await
+            .map(drop)
     })
     .await
 }
 
 /// Every value under that name; none only if the keyring is open and certainly lacks it.
-pub(crate) async fn fetch(vault_id: &str, key_id: &str) -> Result<Vec<Zeroizing<Vec<u8>>>, KeyringError> {
+pub(crate) async fn fetch(
+    vault_id: &str,
+    key_id: &str,
+) -> Result<Vec<Zeroizing<Vec<u8>>>, KeyringError> {
     with_service(async |service| {
         let found = service.search_items(attributes(vault_id, key_id)).await?;
         if found.unlocked.is_empty() {
@@ -71,7 +77,9 @@ async fn open_collection<'a>(service: &'a SecretService<'_>) -> Result<Collectio
     Ok(collection)
 }
 
-async fn with_service<T>(work: impl AsyncFnOnce(&SecretService<'_>) -> Result<T, Error>) -> Result<T, KeyringError> {
+async fn with_service<T>(
+    work: impl AsyncFnOnce(&SecretService<'_>) -> Result<T, Error>,
+) -> Result<T, KeyringError> {
     let call = async { work(&SecretService::connect(EncryptionType::Dh).await?).await };
     let unavailable = |cause: &str| KeyringError::Unavailable { cause: cause.to_owned() };
     let result = tokio::time::timeout(DEADLINE, call).await.map_err(|_| KeyringError::Silent)?;
@@ -79,9 +87,9 @@ async fn with_service<T>(work: impl AsyncFnOnce(&SecretService<'_>) -> Result<T,
         Error::Locked => KeyringError::Locked,
         Error::NoResult => unavailable("it has no default collection"),
         Error::Unavailable
-        | Error::Zbus(zbus::Error::InputOutput(_) | zbus::Error::Connection(..) | zbus::Error::Address(_)) => {
-            unavailable("no Secret Service in this session")
-        }
+        | Error::Zbus(
+            zbus::Error::InputOutput(_) | zbus::Error::Connection(..) | zbus::Error::Address(_),
+        ) => unavailable("no Secret Service in this session"),
         Error::Zbus(zbus::Error::MethodError(name, ..)) if name.ends_with("ServiceUnknown") => {
             unavailable("no Secret Service in this session")
         }

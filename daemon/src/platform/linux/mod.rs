@@ -6,4 +6,5 @@ pub(crate) mod endpoint;
 pub(crate) mod files;
 pub(crate) mod fingerprint;
 pub(crate) mod keyring;
+pub(crate) mod network;
 pub(crate) mod process;

@@ -1,0 +1,2 @@
+//! The browser host and its installer.
+pub(crate) mod command;

@@ -1,0 +1,129 @@
+//! `status`, `unlock`, `lock`, `stop` and `restore-vault`.
+
+use std::time::{Duration, UNIX_EPOCH};
+
+use flauth_proto::{Generation, Methods, Request, Role, State, Status};
+use serde_json::json;
+
+use super::{Failure, Input, Session, output};
+use crate::{connection::Connection, text};
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    /// Say whether the vault is locked, without keeping it open
+    Status {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Unlock the vault
+    #[command(
+        after_help = "Examples:\n  flauthctl unlock\n  pass show flauth | flauthctl unlock --stdin"
+    )]
+    Unlock {
+        /// Use the recovery key, which also works during a lockout
+        #[arg(long)]
+        recovery: bool,
+    },
+    /// Lock the vault now
+    Lock,
+    /// Lock the vault and end the daemon
+    Stop,
+    /// Replace a damaged vault file with the newest good generation
+    RestoreVault,
+}
+
+impl Command {
+    pub(crate) fn run(self, input: Input) -> Result<(), Failure> {
+        match self {
+            Self::Status { json } => print_status(&Session::open(input)?.status()?, json),
+            Self::Unlock { recovery } => unlock(input, recovery),
+            Self::Lock => match Connection::open_if_running(Role::Owner)? {
+                Some(mut connection) => Ok(connection.call(&Request::Lock)?),
+                None => Ok(()),
+            },
+            Self::Stop => stop_daemon(),
+            Self::RestoreVault => restore_vault(input),
+        }
+    }
+}
+
+pub(super) fn stop_daemon() -> Result<(), Failure> {
+    Ok(Connection::open_if_running(Role::Owner)?.map_or(Ok(()), Connection::stop)?)
+}
+
+fn unlock(input: Input, recovery: bool) -> Result<(), Failure> {
+    let mut session = Session::open(input)?;
+    if recovery {
+        session.unlock_by_recovery_key()?;
+        output::say("Unlocked. To set a new PIN or passphrase, run `flauthctl passwd --recovery`.");
+    } else if input.is_piped() {
+        // A PIN that was given is checked even if the vault is open.
+        session.unlock()?;
+    } else {
+        session.open_and_hold()?;
+        output::say("Unlocked.");
+    }
+    Ok(())
+}
+
+fn restore_vault(input: Input) -> Result<(), Failure> {
+    let Generation { number, saved_at } =
+        Session::open(input)?.call_once(&Request::RestoreVault)?;
+    output::say(format_args!(
+        "Restored generation {number}, saved {}. Any damaged file is kept beside it.",
+        date(saved_at)
+    ));
+    Ok(())
+}
+
+/// RFC 3339, in UTC.
+pub(super) fn date(unix_seconds: u64) -> String {
+    const END_OF_9999: u64 = 253_402_300_799;
+    let time = UNIX_EPOCH + Duration::from_secs(unix_seconds.min(END_OF_9999));
+    humantime::format_rfc3339_seconds(time).to_string()
+}
+
+fn print_status(status: &Status, json: bool) -> Result<(), Failure> {
+    let locks_in = status.locks_in.map(text::whole_seconds);
+    let retry_in = status.retry_in.map(text::whole_seconds);
+    let methods = method_names(status.methods);
+    if json {
+        return output::print_json(&json!({
+            "state": status.state,
+            "pid": status.pid,
+            "attempts_left": (status.state != State::Uninitialized).then_some(status.attempts_left),
+            "locks_in": locks_in,
+            "retry_in": retry_in,
+            "methods": methods,
+            "warnings": status.warnings,
+        }));
+    }
+    output::print(match (status.state, locks_in) {
+        (State::Uninitialized, _) => "No vault yet. Create one with `flauthctl init`.".to_owned(),
+        (State::Unlocked, Some(seconds)) => format!("Unlocked; locks in {seconds} s."),
+        (State::Unlocked, None) => "Unlocked; a view is holding it open.".to_owned(),
+        (State::LockedOut, _) => format!("Locked out; try again in {} s.", retry_in.unwrap_or(0)),
+        (State::Locked, _) if methods.is_empty() => "Locked.".to_owned(),
+        (State::Locked, _) if status.methods.no_pin => {
+            "Locked; opens on demand, with no PIN.".to_owned()
+        }
+        (State::Locked, _) => format!(
+            "Locked; opens with your {}{}. Tries left: {}.",
+            if status.methods.fingerprint { "fingerprint or " } else { "" },
+            status.methods.noun(),
+            status.attempts_left
+        ),
+    })?;
+    for warning in &status.warnings {
+        output::say(format_args!("Warning: {}.", text::printable(warning)));
+    }
+    Ok(())
+}
+
+fn method_names(Methods { pin, passphrase, no_pin, fingerprint }: Methods) -> Vec<&'static str> {
+    [(pin, "pin"), (passphrase, "passphrase"), (no_pin, "no_pin"), (fingerprint, "fingerprint")]
+        .into_iter()
+        .filter_map(|(present, name)| present.then_some(name))
+        .collect()
+}

@@ -1,0 +1,12 @@
+//! `flauthctl sync`.
+
+use crate::cli::{Failure, Input};
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {}
+
+impl Command {
+    pub(crate) fn run(self, _input: Input) -> Result<(), Failure> {
+        match self {}
+    }
+}

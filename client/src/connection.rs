@@ -1,0 +1,192 @@
+//! A blocking connection to the daemon.
+
+use std::{
+    io::{self, Read, Write},
+    time::Duration,
+};
+
+use flauth_proto::{
+    Error, Event, FromReply, Hello, PROTOCOL_VERSION, PathError, Paths, Reply, Request, Role,
+    Status, Welcome,
+    frame::{self, FrameError},
+};
+use interprocess::local_socket::Stream;
+use zeroize::Zeroizing;
+
+use crate::{launch, platform::endpoint};
+
+/// Longer than any request takes, so that only a daemon that is stuck runs it out.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// Why a request got no good reply.
+#[derive(Debug, thiserror::Error)]
+pub enum ClientError {
+    /// The daemon's own answer.
+    #[error(transparent)]
+    Daemon(#[from] Error),
+    /// There is no telling where the daemon is.
+    #[error(transparent)]
+    Path(#[from] PathError),
+    /// No daemon runs, and none could be started.
+    #[error("cannot start the daemon: {0}")]
+    CannotStart(String),
+    /// The connection failed.
+    #[error("cannot reach the daemon: {0}. Try again, or run `flauthctl doctor`")]
+    Unreachable(#[from] io::Error),
+    /// The endpoint is somebody else's.
+    #[error(
+        "another user listens at the daemon's socket, so nothing was sent. Check who owns its folder"
+    )]
+    ForeignDaemon,
+    /// The daemon is of another release.
+    #[error(
+        "the running daemon ({}) speaks protocol {}, and this program ({}) protocol {PROTOCOL_VERSION}. \
+         Run `flauthctl stop` and try again",
+        .0.version, .0.protocol, env!("CARGO_PKG_VERSION")
+    )]
+    OtherProtocol(Welcome),
+    /// The reply is not one that this release knows.
+    #[error("the daemon's reply is not understood. Run `flauthctl stop` and try again")]
+    BadReply,
+    /// The request does not fit a frame.
+    #[error("that is more than the 32 MiB that one request carries. Split it up")]
+    TooLarge,
+}
+
+impl From<FrameError> for ClientError {
+    fn from(error: FrameError) -> Self {
+        match error {
+            FrameError::Io(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+                io::Error::new(error.kind(), "it hung up").into()
+            }
+            FrameError::Io(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                io::Error::new(io::ErrorKind::TimedOut, "it does not answer").into()
+            }
+            FrameError::Io(error) => error.into(),
+            FrameError::Malformed => Self::BadReply,
+            FrameError::TooLarge => Self::TooLarge,
+        }
+    }
+}
+
+/// One connection, on which requests are answered in order.
+pub struct Connection {
+    paths: Paths,
+    stream: Stream,
+    /// It travels with the first request.
+    unsent_hello: Option<Hello>,
+    welcome: Option<Welcome>,
+}
+
+impl Connection {
+    /// Connects, starting the daemon if none runs.
+    pub fn open(role: Role) -> Result<Self, ClientError> {
+        let paths = Paths::from_env()?;
+        let stream = launch::connect_or_start(&paths)?;
+        Self::over(stream, paths, role)
+    }
+
+    /// Connects only if a daemon listens.
+    pub fn open_if_running(role: Role) -> Result<Option<Self>, ClientError> {
+        let paths = Paths::from_env()?;
+        endpoint::connect(&paths.endpoint)?
+            .map(|stream| Self::over(stream, paths, role))
+            .transpose()
+    }
+
+    fn over(stream: Stream, paths: Paths, role: Role) -> Result<Self, ClientError> {
+        if !endpoint::is_same_user(&stream) {
+            return Err(ClientError::ForeignDaemon);
+        }
+        endpoint::set_patience(&stream, Some(PATIENCE))?;
+        let unsent_hello = Some(Hello { protocol: PROTOCOL_VERSION, role });
+        Ok(Self { paths, stream, unsent_hello, welcome: None })
+    }
+
+    /// Sends a request and waits for its reply, whose payload is `T`.
+    pub fn call<T: FromReply>(&mut self, request: &Request) -> Result<T, ClientError> {
+        let first_role = self.unsent_hello.as_ref().map(|hello| hello.role.clone());
+        match (self.send(request), first_role) {
+            // A daemon that was just exiting. It reads no request before it has sent its welcome.
+            (Err(ClientError::Unreachable(error)), Some(role))
+                if error.kind() != io::ErrorKind::TimedOut =>
+            {
+                *self =
+                    Self::over(launch::connect_or_start(&self.paths)?, self.paths.clone(), role)?;
+                self.send(request)?;
+            }
+            (sent, _) => sent?,
+        }
+        reply(&mut self.stream)
+    }
+
+    /// Sends a request whose reply the caller will poll for with [`Self::try_reply`].
+    pub fn send(&mut self, request: &Request) -> Result<(), ClientError> {
+        let mut bytes = Zeroizing::new(Vec::new());
+        if let Some(hello) = &self.unsent_hello {
+            frame::encode(hello, &mut bytes)?;
+        }
+        frame::encode(request, &mut bytes)?;
+        self.unsent_hello = None;
+        self.stream.write_all(&bytes)?;
+        if self.welcome.is_none() {
+            self.welcome = Some(frame::decode(&frame::read(&mut self.stream)?)?);
+        }
+        match self.welcome.as_ref().filter(|welcome| welcome.protocol != PROTOCOL_VERSION) {
+            Some(welcome) => Err(ClientError::OtherProtocol(welcome.clone())),
+            None => Ok(()),
+        }
+    }
+
+    /// The reply to [`Self::send`], if it has come.
+    pub fn try_reply<T: FromReply>(&mut self) -> Result<Option<T>, ClientError> {
+        match endpoint::try_read_byte(&self.stream)? {
+            Some(byte) => reply(&mut [byte].chain(&mut self.stream)).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// The daemon's release, once a request has been sent.
+    pub fn daemon_version(&self) -> Option<&str> {
+        self.welcome.as_ref().map(|welcome| welcome.version.as_str())
+    }
+
+    /// Stops a daemon of any release, and waits until it has gone.
+    pub fn stop(mut self) -> Result<(), ClientError> {
+        match self.send(&Request::Stop) {
+            Ok(()) => reply(&mut self.stream)?,
+            Err(ClientError::OtherProtocol(_)) => {}
+            Err(other) => return Err(other),
+        }
+        io::copy(&mut self.stream, &mut io::sink()).map_err(FrameError::Io)?;
+        Ok(())
+    }
+
+    /// The status now, and every event after it.
+    pub fn subscribe(mut self) -> Result<(Status, Events), ClientError> {
+        let status = self.call(&Request::Subscribe)?;
+        endpoint::set_patience(&self.stream, None)?;
+        Ok((status, Events(self.stream)))
+    }
+}
+
+/// Blocks for each event, and ends when the daemon goes.
+pub struct Events(Stream);
+
+impl Iterator for Events {
+    type Item = Event;
+
+    fn next(&mut self) -> Option<Event> {
+        loop {
+            // An event from a later release is passed over.
+            if let Ok(event) = frame::decode(&frame::read(&mut self.0).ok()?) {
+                return Some(event);
+            }
+        }
+    }
+}
+
+fn reply<T: FromReply>(stream: &mut impl Read) -> Result<T, ClientError> {
+    let result: Result<Reply, Error> = frame::decode(&frame::read(stream)?)?;
+    T::from_reply(result?).ok_or(ClientError::BadReply)
+}

@@ -1,0 +1,1 @@
+//! Where browsers look for native hosts.

@@ -1,0 +1,59 @@
+//! Users' text, made safe to show.
+
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use flauth_otp::Details;
+use flauth_proto::Validity;
+
+/// Replaces whatever could move the cursor, break the line or reverse the text after it.
+pub fn printable(text: &str) -> String {
+    text.chars()
+        .map(|character| if is_unsafe(character) { '\u{fffd}' } else { character })
+        .collect()
+}
+
+pub(crate) fn is_unsafe(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// How messages name an account: `issuer:name`, which is also a query for it.
+pub fn label(details: &Details) -> String {
+    match details.label() {
+        label if label.is_empty() => "(unnamed)".to_owned(),
+        label => printable(&label),
+    }
+}
+
+/// Rounded up, so that a countdown never shows 0 early.
+pub fn whole_seconds(duration: Duration) -> u64 {
+    duration.as_secs().saturating_add(u64::from(duration.subsec_nanos() > 0))
+}
+
+/// The time until a Unix second; zero once it has come.
+pub fn time_until(unix_seconds: u64) -> Duration {
+    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    Duration::from_secs(unix_seconds).saturating_sub(now)
+}
+
+/// For how many more seconds a code is valid.
+pub fn seconds_left(validity: Validity) -> u64 {
+    whole_seconds(time_until(validity.until))
+}
+
+/// `1 account`, `2 accounts`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// An error's message as a sentence of its own.
+pub fn sentence(message: &impl ToString) -> String {
+    let message = printable(&message.to_string());
+    let mut characters = message.chars();
+    characters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(characters)
+        .chain(['.'])
+        .collect()
+}

@@ -1,0 +1,1 @@
+//! What sync needs from the system.

@@ -1,0 +1,11 @@
+//! The command line.
+
+use flauth as _;
+
+fn main() -> std::process::ExitCode {
+    flauth_client::flauthctl(&[
+        ("flauthd.service", include_str!("../../systemd/flauthd.service")),
+        ("flauthd.socket", include_str!("../../systemd/flauthd.socket")),
+        ("flauth-tray.desktop", include_str!("../../systemd/flauth-tray.desktop")),
+    ])
+}
