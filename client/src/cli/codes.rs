@@ -6,7 +6,7 @@ use flauth_proto::{Code, Request, Target, WhichCode};
 use serde::Serialize;
 
 use super::{Failure, Input, Session, list::AccountJson, output};
-use crate::text;
+use crate::{clipboard::Clipboard, text};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -27,12 +27,15 @@ impl Command {
 /// word must match.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  flauthctl get github\n  flauthctl get github work --json\n  flauthctl get aws --min-validity 10"
+    after_help = "Examples:\n  flauthctl get github\n  flauthctl get github work --copy\n  flauthctl get aws --min-validity 10"
 )]
 pub(crate) struct Get {
     /// The account
     #[arg(required = true)]
     query: Vec<String>,
+    /// Put the code on the clipboard instead of printing it
+    #[arg(short, long, conflicts_with = "json")]
+    copy: bool,
     /// Print JSON, with the account and when the code is valid
     #[arg(long)]
     json: bool,
@@ -56,6 +59,9 @@ struct CodeJson<'a> {
 impl Get {
     fn run(self, input: Input) -> Result<(), Failure> {
         let session = &mut Session::open(input)?;
+        if self.copy {
+            return self.copy(session);
+        }
         let Code { account, code, validity } = self.fetch(session)?;
         if !self.json {
             return output::print(code.expose());
@@ -66,6 +72,16 @@ impl Get {
             valid_until: validity.map(|validity| validity.until),
             account: AccountJson::new(&account),
         })
+    }
+
+    fn copy(&self, session: &mut Session) -> Result<(), Failure> {
+        // Sought first, so that no HOTP code is used up with nowhere to go.
+        let clipboard = Clipboard::find().map_err(Failure::other)?;
+        let code = self.fetch(session)?;
+        let clear_after = session.status()?.clear_clipboard_after;
+        let receipt = clipboard.copy(&code, clear_after).map_err(Failure::other)?;
+        output::say(format_args!("{}. {}", receipt.headline, receipt.detail));
+        Ok(())
     }
 
     fn fetch(&self, session: &mut Session) -> Result<Code, Failure> {

@@ -1,1 +1,10 @@
-//! Desktop.
+//! The clipboard, the PIN dialog, the tray and the live list, on real displays and terminals.
+
+mod clipboard;
+mod dialog;
+mod rig;
+
+/// Its code does not change while a test runs.
+const STEADY: &str = "otpauth://hotp/Bank:ana?secret=GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ&counter=0";
+/// The first codes of `STEADY`, from RFC 4226.
+const STEADY_CODES: [&str; 3] = ["755224", "287082", "359152"];

@@ -1,13 +1,27 @@
 //! `flauthctl watch`.
 
-use crate::cli::{Failure, Input};
+use std::time::Duration;
+
+use crate::{
+    cli::{Failure, Input},
+    clipboard::keeper,
+};
 
 #[derive(clap::Subcommand)]
-pub(crate) enum Command {}
+pub(crate) enum Command {
+    #[command(name = keeper::SUBCOMMAND, hide = true)]
+    KeepClipboard {
+        #[arg(value_parser = humantime::parse_duration)]
+        clear_after: Duration,
+    },
+}
 
 impl Command {
     pub(crate) fn run(self, _input: Input) -> Result<(), Failure> {
-        match self {}
+        match self {
+            Self::KeepClipboard { clear_after } => keeper::run(clear_after),
+        }
+        Ok(())
     }
 }
 
