@@ -46,9 +46,10 @@ chrome.runtime.onMessage.addListener((/** @type {{tabId: number}} */ message, se
  * @returns {Promise<Handover>}
  */
 async function fillAtOnce(host, tabId, url) {
-  const [{ state }, { target }] = await Promise.all([host.statusOnDemand(), survey(tabId)]);
+  // The user is about to type the PIN, so a slow page must not delay the popup.
+  if ((await host.statusOnDemand()).state !== "unlocked") return "fill_when_unlocked";
+  const { target } = await survey(tabId);
   target?.port.disconnect();
-  if (state !== "unlocked") return "fill_when_unlocked";
   const { linked } = await host.ask("list", {
     origin: target?.origin ?? webOrigin(url),
     query: "",

@@ -49,7 +49,8 @@ export function onAccountActions(handlers) {
 /** Takes the names and codes out of the document. */
 export function forgetAccounts() {
   rows = [];
-  for (const list of ["#linked", "#others", "#question-facts"]) find(list).replaceChildren();
+  for (const list of ["#linked", "#others", "#enter-does", "#question-facts"])
+    find(list).replaceChildren();
 }
 
 /**

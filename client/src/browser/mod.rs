@@ -1,2 +1,11 @@
-//! The browser host and its installer.
+//! The browser extension's native host, and the installer of both.
+
 pub(crate) mod command;
+mod extension;
+mod health;
+mod host;
+mod registration;
+
+pub use health::checks;
+pub use host::main;
+pub(crate) use registration::{Browser, Family, Sandbox};

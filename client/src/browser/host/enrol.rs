@@ -1,0 +1,38 @@
+//! Finding the account in a picture of an enrolment page.
+
+use data_encoding::BASE64;
+use flauth_otp::{
+    Account, SecretText,
+    import::{self, Body, FileError},
+};
+use zeroize::Zeroizing;
+
+use super::message::HostError;
+
+const PNG_SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
+
+/// The one account that a PNG in base64 shows.
+pub(super) fn scan(picture: &SecretText) -> Result<Account, HostError> {
+    let png = BASE64.decode(picture.expose().as_bytes()).ok().map(Zeroizing::new);
+    // The importer reads many formats, of which a browser has no business sending any other.
+    let png = png.filter(|png| png.starts_with(PNG_SIGNATURE)).ok_or(HostError::BadRequest)?;
+    let contents = match import::read(&png, None).map(|file| file.body) {
+        Ok(Body::Plain(contents)) => contents,
+        Ok(Body::Encrypted(_)) | Err(FileError::NoQrCode | FileError::ForeignQrCode) => {
+            return Err(HostError::NoQrCode);
+        }
+        Err(error) => return Err(HostError::Picture(error)),
+    };
+    // Its accounts belong to other sites, and must not be linked to the one that shows it.
+    if !contents.parts.is_empty() {
+        return Err(HostError::TransferCode);
+    }
+    let unusable = contents.skipped.first().map(|skipped| skipped.reason.to_string());
+    let mut accounts = contents.into_accounts();
+    accounts.dedup();
+    match accounts.pop() {
+        Some(account) if accounts.is_empty() => Ok(account),
+        Some(_) => Err(HostError::SeveralQrCodes),
+        None => Err(unusable.map_or(HostError::NoQrCode, HostError::UnusableAccount)),
+    }
+}

@@ -1,0 +1,164 @@
+//! Turns each of the extension's requests into the daemon's.
+
+use std::{process, thread};
+
+use flauth_otp::{Account, search::Index};
+use flauth_proto::{
+    self as proto, AccountInfo, AddOutcome, Credential, Error, FromReply, Role, Site, Status,
+    Target, Unlocked, WhichCode,
+};
+
+use super::{
+    enrol,
+    message::{Changed, Code, HostError, Names, Reply, Request, Row},
+    wire,
+};
+use crate::connection::{ClientError, Connection};
+
+/// For each of the popup's two lists. Searching finds the rest.
+const MAX_ROWS: usize = 100;
+
+#[derive(Default)]
+pub(super) struct Relay {
+    /// Opened on first use, so that a failure has a request to be the answer to.
+    connection: Option<Connection>,
+    subscribed: bool,
+    /// It waits here for the user's confirmation, so the extension never holds its secret.
+    scanned: Option<Account>,
+}
+
+impl Relay {
+    pub(super) fn answer(&mut self, request: Request) -> Result<Reply, HostError> {
+        match request {
+            Request::Status {} => self.status(),
+            Request::Subscribe {} => self.subscribe(),
+            Request::Unlock { pin } => {
+                let credential = pin.map_or(Credential::Device, Credential::Typed);
+                self.order::<Unlocked>(&proto::Request::Unlock { credential })
+            }
+            Request::Lock {} => self.order::<()>(&proto::Request::Lock),
+            Request::Foreground {} => {
+                self.order::<()>(&proto::Request::Foreground { active: true })
+            }
+            Request::List { origin, query } => self.list(origin, &query),
+            Request::Link { account, origin } => {
+                self.order::<AccountInfo>(&proto::Request::LinkSite { id: account, origin })
+            }
+            Request::Fill { account, origin } => {
+                self.code(&proto::Request::Fill { id: account, origin })
+            }
+            Request::Copy { account } => self.code(&proto::Request::Get {
+                target: Target::Id(account),
+                which: WhichCode::Current,
+            }),
+            Request::Scan { picture } => {
+                self.scanned = None;
+                let account = self.scanned.insert(enrol::scan(&picture)?);
+                Ok(Reply::Scanned(Names::of(&account.details)))
+            }
+            Request::Add { origin } => self.add(origin),
+        }
+    }
+
+    fn call<T: FromReply>(&mut self, request: &proto::Request) -> Result<T, ClientError> {
+        let mut connection =
+            self.connection.take().map_or_else(|| Connection::open(Role::Browser), Ok)?;
+        let result = connection.call(request);
+        // After any other failure, a late reply could be taken for the next request's.
+        if matches!(result, Ok(_) | Err(ClientError::Daemon(_))) {
+            self.connection = Some(connection);
+        }
+        result
+    }
+
+    /// A request of whose reply the extension needs nothing.
+    fn order<T: FromReply>(&mut self, request: &proto::Request) -> Result<Reply, HostError> {
+        self.call::<T>(request)?;
+        Ok(Reply::Done)
+    }
+
+    fn code(&mut self, request: &proto::Request) -> Result<Reply, HostError> {
+        let proto::Code { code, validity, .. } = self.call(request)?;
+        Ok(Reply::Code(Code { code, validity }))
+    }
+
+    fn status(&mut self) -> Result<Reply, HostError> {
+        let Status { state, methods, attempts_left, retry_in, .. } =
+            self.call(&proto::Request::Status)?;
+        Ok(Reply::Status {
+            state,
+            asks_for: (!methods.no_pin).then(|| methods.noun()),
+            attempts_left,
+            retry_in_ms: retry_in.map(|wait| wait.as_millis()),
+        })
+    }
+
+    fn subscribe(&mut self) -> Result<Reply, HostError> {
+        if !self.subscribed {
+            let (_, mut events) = Connection::open(Role::Browser)?.subscribe()?;
+            let pass_on = move || {
+                while events.next().is_some() && wire::send(&Changed {}).is_ok() {}
+                // The daemon has gone. Hanging up tells the popup, and starts no new daemon.
+                process::exit(0)
+            };
+            thread::Builder::new().spawn(pass_on).map_err(ClientError::from)?;
+            self.subscribed = true;
+        }
+        Ok(Reply::Done)
+    }
+
+    /// `None` for a page that is no web site.
+    fn site(&mut self, origin: Option<String>) -> Result<Option<Site>, ClientError> {
+        match origin.map(|origin| self.call(&proto::Request::Site { origin })).transpose() {
+            Err(ClientError::Daemon(Error::BadSite)) => Ok(None),
+            result => result,
+        }
+    }
+
+    fn list(&mut self, origin: Option<String>, query: &str) -> Result<Reply, HostError> {
+        // The daemon's own search gives only the best tier, and a list that narrows needs all.
+        let mut accounts: Vec<AccountInfo> =
+            self.call(&proto::Request::List { query: String::new() })?;
+        accounts.sort_by_key(|account| !account.details.favourite);
+        let index =
+            Index::new(accounts.iter().map(|account| (account.id.to_string(), &account.details)));
+        let (site, linked_ids, previews) = match self.site(origin)? {
+            Some(Site { name, linked, previews }) => (Some(name), linked, previews),
+            None => Default::default(),
+        };
+        let matches = index.ranked(query);
+        let (linked, others): (Vec<_>, Vec<_>) = matches
+            .iter()
+            .map(|at| &accounts[*at])
+            .partition(|account| linked_ids.contains(&account.id));
+        let row = |account: &AccountInfo| {
+            let preview = previews.iter().find(|preview| preview.id == account.id);
+            let code = preview.map(|preview| Code {
+                code: preview.current.clone(),
+                validity: Some(preview.validity),
+            });
+            Row::new(account, code)
+        };
+        let [linked, others]: [Vec<Row>; 2] =
+            [linked, others].map(|list| list.into_iter().take(MAX_ROWS).map(row).collect());
+        Ok(Reply::Listing {
+            site,
+            more: matches.len() - linked.len() - others.len(),
+            linked,
+            others,
+        })
+    }
+
+    fn add(&mut self, origin: Option<String>) -> Result<Reply, HostError> {
+        let mut account = self.scanned.take().ok_or(HostError::NothingScanned)?;
+        // Only the page's own site, whatever the QR code may name.
+        account.details.sites = self.site(origin)?.map(|site| site.name).into_iter().collect();
+        let request = proto::Request::Add { accounts: vec![account], dry_run: false };
+        match self.call::<Vec<AddOutcome>>(&request)?.pop() {
+            Some(AddOutcome::Added { .. }) => Ok(Reply::Done),
+            Some(AddOutcome::Duplicate { label, .. }) => Err(Error::Duplicate { label }.into()),
+            Some(AddOutcome::Refused(error)) => Err(error.into()),
+            None => Err(ClientError::BadReply.into()),
+        }
+    }
+}
