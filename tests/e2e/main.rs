@@ -5,8 +5,24 @@
 #![cfg(test)]
 #![allow(dead_code, unused_imports)]
 
+mod accounts;
 mod browser;
+mod codes;
+mod config;
+mod damage;
 mod desktop;
+mod fingerprint;
+mod formats;
+mod grace;
+mod keyring;
+mod keys;
+mod lifecycle;
+mod lockout;
+mod privileged;
+mod protocol;
+mod screen_lock;
+mod service;
 mod support;
 mod sync;
+mod terminal;
 mod transfer;

@@ -2,6 +2,7 @@
 
 mod bus;
 mod home;
+mod memory;
 mod process;
 mod raw;
 mod tmux;
@@ -14,6 +15,7 @@ use std::{
 pub(crate) use self::{
     bus::{Bus, Keyring},
     home::Home,
+    memory::Memory,
     process::{Output, Process, Run},
     raw::Raw,
     tmux::Tmux,

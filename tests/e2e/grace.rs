@@ -1,0 +1,79 @@
+//! When the vault locks. Only lower bounds are timed, so a slow machine cannot fail these.
+
+use std::time::{Duration, Instant};
+
+use flauth_proto::{Event, Reply, Request, Role, Status, Target, WhichCode};
+
+use crate::support::{GITHUB, Home, PASSPHRASE, Raw, wait_until};
+
+const HOUR: Duration = Duration::from_secs(3600);
+
+fn locks_in(client: &mut Raw) -> Option<Duration> {
+    client.call::<Status>(&Request::Status).locks_in
+}
+
+#[test]
+fn by_default_it_locks_after_30_seconds_with_no_request() {
+    let home = Home::bare();
+    assert_eq!(home.state(), "uninitialized");
+    let (mut events, before) = (Raw::subscriber(&home), Instant::now());
+    home.init();
+    assert!(home.status()["locks_in"].as_u64().is_some_and(|seconds| seconds <= 30));
+    events.await_event(Event::Locked);
+    assert!(before.elapsed() >= Duration::from_secs(30));
+    home.ctl(&["list"]).fails(3, "locked");
+}
+
+#[test]
+fn polling_does_not_keep_it_open() {
+    let home = Home::with_accounts(&[GITHUB]);
+    let id = home.accounts()[0]["id"].as_str().unwrap().parse().unwrap();
+    let (_idle_tray, mut client) = (Raw::subscriber(&home), Raw::connect(&home, Role::Owner));
+    home.configure("[lock]\ngrace = '3s'");
+    wait_until("the vault to lock", || {
+        let _ = client.request(&Request::List { query: String::new() });
+        let _ = client.request(&Request::Preview { ids: vec![id] });
+        let _ = client.request(&Request::Site { origin: "https://github.com".into() });
+        home.state() == "locked"
+    });
+}
+
+#[test]
+fn a_request_for_a_code_restarts_the_grace() {
+    let home = Home::with_accounts(&[GITHUB]);
+    let mut client = Raw::connect(&home, Role::Owner);
+    wait_until("some grace to pass", || {
+        locks_in(&mut client).unwrap() < HOUR - Duration::from_secs(1)
+    });
+    let asked = Instant::now();
+    let get = Request::Get { target: Target::Query("github".into()), which: WhichCode::Current };
+    assert!(matches!(client.request(&get), Ok(Reply::Code(_))));
+    assert!(locks_in(&mut client).unwrap() + asked.elapsed() >= HOUR);
+}
+
+#[test]
+fn a_view_holds_it_open_until_it_turns_away_or_hangs_up() {
+    let home = Home::unlocked();
+    let (mut view, mut client) =
+        (Raw::connect(&home, Role::Owner), Raw::connect(&home, Role::Owner));
+    for active in [true, false, true] {
+        view.call::<()>(&Request::Foreground { active });
+        assert_eq!(locks_in(&mut client).is_none(), active);
+    }
+    drop(view);
+    wait_until("the grace to start", || locks_in(&mut client).is_some());
+}
+
+#[test]
+fn an_untouched_view_stops_holding_it_open() {
+    let home = Home::bare();
+    home.configure("[lock]\ngrace = '1s'\nview_idle = '4s'");
+    home.init();
+    home.ctl(&["lock"]).ok();
+    let (mut events, mut view) = (Raw::subscriber(&home), Raw::connect(&home, Role::Owner));
+    let touched = Instant::now();
+    view.call::<()>(&Request::Foreground { active: true });
+    home.unlock(PASSPHRASE).ok();
+    events.await_event(Event::Locked);
+    assert!(touched.elapsed() >= Duration::from_secs(5));
+}

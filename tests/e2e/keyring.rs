@@ -1,0 +1,143 @@
+//! The PIN and no-PIN slots, against a real gnome-keyring.
+
+use std::fs;
+
+use rustix::process::Signal;
+use serde_json::json;
+
+use crate::{
+    keys::{recover, with_vault},
+    support::{Bus, FLAUTHCTL, GITHUB, Home, Keyring, PASSPHRASE, Run},
+};
+
+/// A locked vault with the PIN 4711. Gives the recovery key.
+pub(crate) fn init_with_pin(home: &Home) -> String {
+    let key = home.ctl_with(&["init", "--stdin"], "4711").says(0, "A keyring answers").ok();
+    home.add(GITHUB);
+    home.ctl(&["lock"]).ok();
+    key
+}
+
+#[test]
+#[ignore = "needs gnome-keyring"]
+fn a_pin_opens_the_vault_only_together_with_the_keyring() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let keyring = Keyring::start(&bus);
+    home.ctl_with(&["init", "--stdin"], "471").fails(1, "4 or more digits");
+    let recovery_key = init_with_pin(&home);
+    assert_eq!((home.status()["methods"].clone(), keyring.keys().len()), (json!(["pin"]), 1));
+    home.unlock("4712").fails(4, "wrong PIN. 4 tries left");
+    home.unlock("４７１１").ok();
+
+    let thief = with_vault(&fs::read(home.data("vault")).unwrap());
+    let other_bus = Bus::session(&thief);
+    let _other_keyring = Keyring::start(&other_bus);
+    thief.unlock("4711").fails(1, "does not hold this vault's device key");
+    recover(&thief, &recovery_key).ok();
+    assert_eq!(thief.labels(), ["GitHub:ana"]);
+}
+
+#[test]
+#[ignore = "needs gnome-keyring"]
+fn a_locked_absent_or_silent_keyring_is_its_own_error_and_costs_no_try() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let keyring = Keyring::start(&bus);
+    let recovery_key = init_with_pin(&home);
+    let keys = keyring.keys();
+
+    keyring.process.signal(Signal::STOP);
+    std::thread::scope(|scope| {
+        let waiting = scope.spawn(|| home.unlock("4711"));
+        assert_eq!(home.state(), "locked");
+        waiting.join().unwrap().fails(1, "did not answer");
+    });
+    keyring.process.signal(Signal::CONT);
+    keyring.lock();
+    home.unlock("4711").fails(1, "keyring is locked");
+    home.ctl_with(&["passwd", "--recovery", "--pin", "--stdin"], format!("{recovery_key}\n1234\n"))
+        .fails(1, "locked");
+    home.ctl(&["lock"]).ok();
+    drop(keyring);
+    home.unlock("4711").fails(1, "no keyring is available");
+    assert_eq!(home.status()["attempts_left"], 5);
+
+    let keyring = Keyring::start(&bus);
+    home.unlock("4711").ok();
+    assert_eq!(keyring.keys(), keys);
+}
+
+#[test]
+#[ignore = "needs gnome-keyring"]
+fn an_emptied_keyring_gets_a_new_key_only_through_the_recovery_key() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let keyring = Keyring::start(&bus);
+    let recovery_key = init_with_pin(&home);
+    keyring.empty();
+    home.unlock("4711").fails(1, "passwd --recovery");
+    assert_eq!((keyring.keys().len(), home.status()["attempts_left"].clone()), (0, json!(5)));
+    home.ctl_with(&["passwd", "--recovery", "--stdin"], format!("{recovery_key}\n1234\n")).ok();
+    home.ctl(&["stop"]).ok();
+    home.unlock("1234").ok();
+    assert_eq!(home.labels(), ["GitHub:ana"]);
+}
+
+#[test]
+#[ignore = "needs gnome-keyring"]
+fn with_a_locked_keyring_init_takes_a_passphrase() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let keyring = Keyring::start(&bus);
+    keyring.lock();
+    home.ctl_with(&["init", "--stdin"], PASSPHRASE).says(0, "The keyring is locked");
+    assert_eq!(home.status()["methods"], json!(["passphrase"]));
+}
+
+#[test]
+#[ignore = "needs gnome-keyring"]
+fn a_passphrase_beside_the_pin_works_while_the_keyring_is_locked() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let keyring = Keyring::start(&bus);
+    init_with_pin(&home);
+    home.ctl_with(&["passwd", "--add-passphrase", "--stdin"], "4711\n12345678\n")
+        .fails(1, "digits alone");
+    home.ctl_with(&["passwd", "--add-passphrase", "--stdin"], format!("4711\n{PASSPHRASE}\n")).ok();
+    home.ctl_with(&["passwd", "--stdin"], "4711\n1234\n").says(0, "PIN or passphrase");
+    home.ctl(&["lock"]).ok();
+    keyring.lock();
+    home.unlock("1234").fails(1, "keyring is locked");
+    home.unlock(PASSPHRASE).ok();
+    home.ctl_with(&["rekey", "--stdin"], PASSPHRASE).says(0, "The PIN does not open the new key");
+}
+
+#[test]
+#[ignore = "needs gnome-keyring"]
+fn a_vault_without_a_pin_opens_on_demand_until_it_gets_one() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let keyring = Keyring::start(&bus);
+    home.ctl(&["init", "--no-pin"]).ok();
+    home.add(GITHUB);
+    home.ctl(&["stop"]).ok();
+    assert_eq!(home.state(), "locked");
+    assert_eq!(home.ctl(&["get", "github"]).ok().len(), 6);
+
+    let old_copy = with_vault(&fs::read(home.data("vault")).unwrap());
+    home.ctl_with(&["passwd", "--pin", "--stdin"], "4711").ok();
+    home.ctl(&["lock"]).ok();
+    home.ctl(&["get", "github"]).fails(3, "locked");
+    home.command(FLAUTHCTL)
+        .env("FLAUTH_HOME", old_copy.data(""))
+        .args(["get", "github"])
+        .run()
+        .fails(1, "device key");
+
+    home.ctl_with(&["passwd", "--passphrase", "--stdin"], format!("4711\n{PASSPHRASE}\n")).ok();
+    assert_eq!(
+        (home.status()["methods"].clone(), keyring.keys().len()),
+        (json!(["passphrase"]), 0)
+    );
+}

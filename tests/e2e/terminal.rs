@@ -1,0 +1,107 @@
+//! What a person sees and types.
+
+use crate::support::{GITHUB, Home, PASSPHRASE, SECRET, Tmux, codes_since, unix_now};
+
+#[test]
+#[ignore = "needs tmux"]
+fn init_and_add_ask_without_echoing() {
+    let (home, since) = (Home::new(), unix_now());
+    let terminal = Tmux::run(&home, "flauthctl init && flauthctl add");
+    terminal.answer("New passphrase", "short");
+    terminal.wait_for("needs 8 or more characters");
+    terminal.answer("New passphrase", PASSPHRASE);
+    terminal.answer("Once more", "correct horse 43");
+    terminal.wait_for("Those differ");
+    terminal.answer("New passphrase", PASSPHRASE);
+    terminal.answer("Once more", PASSPHRASE);
+    terminal.answer("(hidden)", "nnsx 0000");
+    terminal.wait_for("not base32");
+    terminal.answer("(hidden)", SECRET);
+    terminal.answer("Issuer", "GitHub");
+    terminal.answer("Name", "ana");
+    let screen = terminal.wait_for("[exit 0]");
+    assert!(
+        screen.contains("No keyring is available") && screen.contains("recovery key"),
+        "{screen}"
+    );
+    assert!(
+        !screen.contains("horse") && !screen.contains(SECRET) && !screen.contains("nnsx"),
+        "{screen}"
+    );
+    assert!(codes_since(GITHUB, since).iter().any(|code| screen.contains(code)), "{screen}");
+    assert_eq!(home.labels(), ["GitHub:ana"]);
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_locked_get_asks_counts_down_a_lockout_and_carries_on() {
+    let home = Home::new();
+    home.configure("[lock]\ngrace = '1h'\n[lockout]\nattempts = 2\nduration = '1h'");
+    let recovery_key = home.init();
+    home.add(GITHUB);
+    home.ctl(&["lock"]).ok();
+    let since = unix_now();
+    // Neither standard input nor standard output is the terminal.
+    let terminal =
+        Tmux::run(&home, "code=$(flauthctl get github </dev/null) && echo \"got $code\"");
+    terminal.answer("Passphrase:", "wrong");
+    terminal.wait_for("1 try left");
+    terminal.answer("Passphrase:", "wrong");
+    let first = terminal.wait_for("Locked out for 3");
+    terminal.wait("the countdown to move", |screen| {
+        screen.contains("Locked out for 3") && screen != first
+    });
+    home.ctl_with(&["unlock", "--recovery", "--stdin"], recovery_key).says(0, "2 failed tries");
+    terminal.answer("Passphrase:", PASSPHRASE);
+    let screen = terminal.wait_for("[exit 0]");
+    assert!(
+        codes_since(GITHUB, since).iter().any(|code| screen.contains(&format!("got {code}"))),
+        "{screen}"
+    );
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn interrupting_a_prompt_restores_the_echo_and_costs_no_try() {
+    let home = Home::with_accounts(&[GITHUB]);
+    home.ctl(&["lock"]).ok();
+    let terminal = Tmux::run(&home, "flauthctl get github");
+    terminal.wait_for("Passphrase:");
+    terminal.type_text("half");
+    terminal.key("C-c");
+    terminal.wait_for("[exit 1]");
+    terminal.type_text("visible");
+    assert!(!terminal.wait_for("visible").contains("half"));
+    assert_eq!(home.status()["attempts_left"], 5);
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn several_matches_give_a_chooser_and_remove_asks() {
+    let home = Home::with_accounts(&[
+        GITHUB,
+        "otpauth://hotp/GitHub:bo?secret=NNSXG5DSMVWC2NBS&counter=5",
+    ]);
+    let terminal =
+        Tmux::run(&home, "flauthctl get github; flauthctl remove github; flauthctl remove bo");
+    terminal.answer("Which one? [1-2]", "7");
+    terminal.answer("Which one? [1-2]", "2");
+    terminal.wait_for("509518");
+    terminal.answer("Which one? [1-2]", "1");
+    terminal.answer("Move GitHub:ana to the trash?", "");
+    terminal.answer("Move GitHub:bo to the trash?", "y");
+    terminal.wait_for("[exit 0]");
+    assert_eq!(home.labels(), ["GitHub:ana"]);
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn passwd_asks_for_the_old_passphrase_once() {
+    let home = Home::unlocked();
+    let terminal = Tmux::run(&home, "flauthctl passwd");
+    terminal.answer("Passphrase:", PASSPHRASE);
+    terminal.answer("New passphrase", "battery staple");
+    terminal.answer("Once more", "battery staple");
+    terminal.wait_for("[exit 0]");
+    home.unlock("battery staple").ok();
+}
