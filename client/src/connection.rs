@@ -71,7 +71,8 @@ impl From<FrameError> for ClientError {
 
 /// One connection, on which requests are answered in order.
 pub struct Connection {
-    paths: Paths,
+    /// Where to start a daemon, if this connection may.
+    start_at: Option<Paths>,
     stream: Stream,
     /// It travels with the first request.
     unsent_hello: Option<Hello>,
@@ -83,40 +84,36 @@ impl Connection {
     pub fn open(role: Role) -> Result<Self, ClientError> {
         let paths = Paths::from_env()?;
         let stream = launch::connect_or_start(&paths)?;
-        Self::over(stream, paths, role)
+        Self::over(stream, Some(paths), role)
     }
 
     /// Connects only if a daemon listens.
     pub fn open_if_running(role: Role) -> Result<Option<Self>, ClientError> {
         let paths = Paths::from_env()?;
-        endpoint::connect(&paths.endpoint)?
-            .map(|stream| Self::over(stream, paths, role))
-            .transpose()
+        endpoint::connect(&paths.endpoint)?.map(|stream| Self::over(stream, None, role)).transpose()
     }
 
-    fn over(stream: Stream, paths: Paths, role: Role) -> Result<Self, ClientError> {
+    fn over(stream: Stream, start_at: Option<Paths>, role: Role) -> Result<Self, ClientError> {
         if !endpoint::is_same_user(&stream) {
             return Err(ClientError::ForeignDaemon);
         }
         endpoint::set_patience(&stream, Some(PATIENCE))?;
         let unsent_hello = Some(Hello { protocol: PROTOCOL_VERSION, role });
-        Ok(Self { paths, stream, unsent_hello, welcome: None })
+        Ok(Self { start_at, stream, unsent_hello, welcome: None })
     }
 
     /// Sends a request and waits for its reply, whose payload is `T`.
     pub fn call<T: FromReply>(&mut self, request: &Request) -> Result<T, ClientError> {
         let first_role = self.unsent_hello.as_ref().map(|hello| hello.role.clone());
-        match (self.send(request), first_role) {
-            // A daemon that was just exiting. It reads no request before it has sent its welcome.
-            (Err(ClientError::Unreachable(error)), Some(role))
-                if error.kind() != io::ErrorKind::TimedOut =>
-            {
-                *self =
-                    Self::over(launch::connect_or_start(&self.paths)?, self.paths.clone(), role)?;
-                self.send(request)?;
-            }
-            (sent, _) => sent?,
+        let sent = self.send(request);
+        // A daemon that was just exiting. It reads no request before it has sent its welcome.
+        if matches!(&sent, Err(ClientError::Unreachable(error)) if error.kind() != io::ErrorKind::TimedOut)
+            && let Some((role, paths)) = first_role.zip(self.start_at.take())
+        {
+            *self = Self::over(launch::connect_or_start(&paths)?, None, role)?;
+            return self.call(request);
         }
+        sent?;
         reply(&mut self.stream)
     }
 

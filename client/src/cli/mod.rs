@@ -13,7 +13,7 @@ mod service;
 mod session;
 mod state;
 mod sync;
-mod transfer;
+pub(crate) mod transfer;
 mod watch;
 
 use std::{
@@ -22,12 +22,13 @@ use std::{
 };
 
 use clap::{CommandFactory, Parser};
+use flauth_proto::Error;
 
 pub(crate) use self::{
     failure::{Exit, Failure},
     session::{Input, Session},
 };
-use crate::{ServiceFiles, browser};
+use crate::{ServiceFiles, browser, pinentry, text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -99,5 +100,13 @@ pub fn flauthctl(service_files: &ServiceFiles) -> ExitCode {
             return ExitCode::from(Exit::Usage as u8);
         }
     };
+    if let Err(failure) = &result
+        && input.uses_dialog()
+        && let Some(Error::WrongPin { .. } | Error::LockedOut { .. } | Error::Keyring(_)) =
+            failure.daemon_error()
+    {
+        // A hotkey has no standard error that anyone sees.
+        pinentry::tell(&text::sentence(failure));
+    }
     result.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

@@ -33,6 +33,10 @@ pub(crate) struct Input {
 }
 
 impl Input {
+    pub(crate) fn uses_dialog(self) -> bool {
+        self.pinentry
+    }
+
     /// A terminal on standard input gets a prompt in any case, so that the PIN is not echoed.
     pub(crate) fn is_piped(self) -> bool {
         self.stdin && !io::stdin().is_terminal()
