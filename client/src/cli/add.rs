@@ -1,25 +1,31 @@
 //! `add`.
 
-use std::io::{self, IsTerminal, Read};
+use std::{
+    io::{self, IsTerminal, Read},
+    path::PathBuf,
+};
 
 use flauth_otp::{Account, Details, Params, Secret, SecretText, uri};
 use flauth_proto::{AddOutcome, Code, Request, Target, WhichCode};
 use zeroize::Zeroizing;
 
-use super::{Failure, Input, Session, output, params::ParamFlags, prompt::Prompt};
+use super::{Failure, Input, Session, output, params::ParamFlags, prompt::Prompt, transfer};
 use crate::{connection::ClientError, text};
 
 const MAX_INPUT_BYTES: u64 = 64 * 1024;
 
-/// Add an account from its otpauth:// URI or its secret, and show its first code
+/// Add an account from its otpauth:// URI, its QR code or its secret, and show its first code
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  flauthctl add\n  flauthctl add - < uri.txt\n  flauthctl add - --issuer GitHub --name ana < secret.txt"
+    after_help = "Examples:\n  flauthctl add\n  flauthctl add --qr screenshot.png\n  flauthctl add - < uri.txt\n  flauthctl add - --issuer GitHub --name ana < secret.txt"
 )]
 pub(crate) struct Add {
     /// Read from standard input rather than asking
     #[arg(value_name = "-")]
     source: Option<String>,
+    /// Read the QR code in a PNG or JPEG picture (`-` for standard input)
+    #[arg(long, value_name = "FILE", conflicts_with = "source")]
+    qr: Option<PathBuf>,
     /// The service
     #[arg(long)]
     issuer: Option<String>,
@@ -39,6 +45,14 @@ impl Add {
             ));
         }
         let session = &mut Session::open(input)?;
+        if let Some(path) = &self.qr {
+            session.piped_pin()?;
+            session.hold_open()?;
+            let picture = transfer::Source::new(path)?;
+            add(session, self.with_options(picture.only_account()?)?)?;
+            picture.remind_to_delete();
+            return Ok(());
+        }
         let account = match Prompt::open().filter(|_| io::stdin().is_terminal()) {
             Some(prompt) => {
                 session.open_and_hold()?;
@@ -92,7 +106,7 @@ impl Add {
     }
 
     fn account(&self, typed: &SecretText) -> Result<Account, Failure> {
-        let Account { details, params, secret } = match typed.expose() {
+        let account = match typed.expose() {
             text if text.trim_start().starts_with("otpauth-migration:") => {
                 return Err(Failure::other(
                     "that is a Google Authenticator transfer. Give it to `flauthctl import -`",
@@ -105,6 +119,11 @@ impl Add {
                 secret: Secret::from_base32(text)?,
             },
         };
+        self.with_options(account)
+    }
+
+    fn with_options(&self, account: Account) -> Result<Account, Failure> {
+        let Account { details, params, secret } = account;
         let issuer = self.issuer.as_deref().unwrap_or(&details.issuer);
         let details = Details::named(issuer, self.name.as_deref().unwrap_or(&details.name));
         Ok(Account { details, params: self.params.apply(params)?, secret })

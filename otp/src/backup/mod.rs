@@ -66,6 +66,11 @@ pub fn aegis(accounts: &[Account], password: &SecretText) -> Result<String, Writ
     aegis::seal(accounts, password.expose())
 }
 
+/// An Aegis vault without encryption.
+pub fn plain_aegis(accounts: &[Account]) -> Result<SecretText, WriteError> {
+    aegis::plain(accounts).map(SecretText::from)
+}
+
 /// Checks that a backup holds exactly these accounts: their names, settings and secrets.
 /// `password` is `None` for a plain one.
 pub fn verify(

@@ -93,6 +93,11 @@ fn contents(content: Json) -> Result<Contents, FileError> {
     Ok(contents)
 }
 
+pub(crate) fn plain(accounts: &[Account]) -> Result<String, WriteError> {
+    let header = json!({ "slots": null, "params": null });
+    Ok(format!("{:#}\n", json!({ "version": 1, "header": header, "db": content(accounts)? })))
+}
+
 /// Writes an encrypted vault with one slot, as some importers read only the first.
 pub(crate) fn seal(accounts: &[Account], password: &str) -> Result<String, WriteError> {
     let master = Key::new(cipher::random()?);

@@ -24,7 +24,7 @@ pub(super) const PLAIN: Format = Format {
 
 /// Any binary file might be one.
 pub(super) const ENCRYPTED: Format = Format {
-    name: "perhaps andOTP",
+    name: "unknown format, perhaps encrypted andOTP",
     recognises: |input| input.text.is_empty() && input.bytes.len() >= SMALLEST,
     read: read_encrypted,
 };
@@ -45,7 +45,9 @@ fn read_encrypted(input: &Input) -> Result<Body, FileError> {
             kdf.derive(password).and_then(|key| message.open(&key, &[])).ok()
         });
         let as_old = || old.open(&Key::new(Sha256::digest(password).into()), &[]);
-        contents((&json::parse_decrypted(&as_current.map_or_else(as_old, Ok)?)?).into())
+        let plaintext = as_current.or_else(|| as_old().ok());
+        let plaintext = plaintext.ok_or(FileError::WrongPasswordOrFormat)?;
+        contents((&json::parse_decrypted(&plaintext)?).into())
     }))
 }
 

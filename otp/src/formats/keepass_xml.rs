@@ -5,6 +5,7 @@ use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::{
     Details,
+    account::MAX_LABEL_BYTES,
     import::{
         Body, Contents, FileError, Format, Input, Limit, MAX_DEPTH, Place, Reason,
         fields::{self, Key, Settings},
@@ -70,7 +71,9 @@ impl<'a> Walk<'a> {
             if child.has_tag_name("Entry") {
                 self.entry(child, in_bin)?;
             } else if child.has_tag_name("Group") {
-                self.path.push(text(child, "Name"));
+                // Every entry below gets a copy of the path.
+                let name = text(child, "Name");
+                self.path.push(&name[..name.floor_char_boundary(2 * MAX_LABEL_BYTES)]);
                 self.group(child, in_bin)?;
                 self.path.pop();
             }

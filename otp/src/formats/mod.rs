@@ -11,7 +11,7 @@ mod freeotp;
 mod google;
 mod keepass_csv;
 mod keepass_xml;
-mod picture;
+pub(crate) mod picture;
 mod proton;
 mod stratum;
 mod twofas;

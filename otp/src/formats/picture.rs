@@ -7,7 +7,7 @@ use crate::{
     qr,
 };
 
-pub(super) const FORMAT: Format = Format { name: "QR picture", recognises, read };
+pub(crate) const FORMAT: Format = Format { name: "QR picture", recognises, read };
 
 fn recognises(input: &Input) -> bool {
     input.bytes.starts_with(b"\x89PNG") || input.bytes.starts_with(b"\xff\xd8\xff")

@@ -4,6 +4,7 @@ use std::{borrow::Cow, collections::HashMap};
 
 use crate::{
     Details,
+    account::MAX_TAGS,
     cipher::{Cbc, Gcm},
     import::{
         Body, Contents, FileError, Format, Input,
@@ -68,7 +69,8 @@ fn contents(root: Json) -> Result<Contents, FileError> {
     let mut contents = Contents::default();
     for (place, entry) in root.get(LIST).entries(LIST)? {
         let secret = entry.text("Secret");
-        let groups = category_names.of(categories.get(&secret).into_iter().flatten().copied());
+        let ids = categories.get(&secret).into_iter().flatten().take(2 * MAX_TAGS);
+        let groups = category_names.of(ids.copied());
         let settings = Settings {
             kind: spell(entry.text("Type"), &["none", "hotp", "totp", "motp", "steam"]),
             algorithm: spell(entry.text("Algorithm"), &["SHA1", "SHA256", "SHA512"]),

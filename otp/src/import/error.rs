@@ -9,6 +9,8 @@ use crate::{MAX_ACCOUNTS, kdf, qr};
 pub enum FileError {
     #[error("wrong password")]
     WrongPassword,
+    #[error("wrong password, or the file is not an andOTP backup and its format is not known")]
+    WrongPasswordOrFormat,
     #[error("the file is empty")]
     Empty,
     #[error(
@@ -40,6 +42,11 @@ pub enum FileError {
 }
 
 impl FileError {
+    /// Whether another password might open the file.
+    pub fn is_wrong_password(self) -> bool {
+        matches!(self, Self::WrongPassword | Self::WrongPasswordOrFormat)
+    }
+
     pub(crate) const CUT_SHORT: Self = Self::Damaged("its encrypted data has the wrong length");
     pub(crate) const ALTERED: Self =
         Self::Damaged("the password is right, but the data was changed or cut short");

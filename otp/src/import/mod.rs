@@ -71,6 +71,17 @@ pub fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<File, FileError>
     read_as(formats::ALL, bytes, encoding)
 }
 
+/// Reads the QR codes of a picture, and no other format.
+pub fn read_picture(bytes: &[u8]) -> Result<Contents, FileError> {
+    match read_as(&[formats::picture::FORMAT], bytes, None).map(|file| file.body) {
+        Ok(Body::Plain(contents)) => Ok(contents),
+        Ok(Body::Encrypted(_)) | Err(FileError::UnknownFormat | FileError::Syntax { .. }) => {
+            Err(FileError::Unsupported("this is not a PNG or JPEG picture"))
+        }
+        Err(error) => Err(error),
+    }
+}
+
 /// What every format provides.
 pub(crate) struct Format {
     pub(crate) name: &'static str,

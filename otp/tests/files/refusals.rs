@@ -17,7 +17,7 @@ fn every_encrypted_format_knows_a_wrong_password() {
         Body::Plain(_) => None,
     });
     let checked = encrypted.inspect(|(name, file)| {
-        assert_eq!(file.open(&"gravel otter".into()), Err(FileError::WrongPassword), "{name}");
+        assert!(file.open(&"gravel otter".into()).unwrap_err().is_wrong_password(), "{name}");
     });
     assert_eq!(checked.count(), 11);
 }

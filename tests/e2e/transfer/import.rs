@@ -1,0 +1,182 @@
+//! `import`.
+
+use serde_json::json;
+
+use super::*;
+use crate::support::{SECRET, Tmux, codes_since, unix_now, wait_until};
+
+const FINCH: &str = "Blue Finch:ana@finch.test";
+const ALL: [&str; 4] = [FINCH, "Café Wren:zoë", "Heron:bo", "Steam:cy"];
+
+#[test]
+fn every_entry_is_accounted_for() {
+    let home = home_with(&["ente-plain.txt"]);
+    home.add(&format!("otpauth://totp/Mine?secret={SECRET}"));
+    let output = home.ctl(&["import", "ente-plain.txt"]).says(0, "delete it");
+    assert_eq!(
+        output.ok().lines().collect::<Vec<_>>(),
+        [
+            "Added      Café Wren:zoë",
+            "Added      Heron:bo",
+            "Added      Steam:cy",
+            "Duplicate  Blue Finch:ana@finch.test, kept as Mine",
+            "Skipped    Oriole:di (ente-plain.txt, line 5): the algorithm is not SHA1, SHA256 or SHA512",
+            "3 accounts added, 1 duplicate, 1 skipped, 1 left in the other app's trash.",
+        ]
+    );
+    assert_eq!(home.labels(), [":Mine", ALL[1], ALL[2], ALL[3]]);
+}
+
+#[test]
+fn a_dry_run_reports_the_same_and_changes_nothing() {
+    let home = home_with(&["aegis-plain.json", "2fas-plain.2fas"]);
+    let arguments = ["import", "aegis-plain.json", "2fas-plain.2fas", "--json", "--dry-run"];
+    let dry = home.ctl(&arguments);
+    assert!(!dry.stderr.contains("delete"), "{dry:?}");
+    let mut dry = dry.json();
+    assert_eq!((&dry["added"], &dry["duplicates"]), (&json!(4), &json!(4)));
+    assert_eq!(dry["skipped"][1]["where"], "2fas-plain.2fas, entry 5");
+    assert!(dry["skipped"][1]["reason"].as_str().unwrap().contains("algorithm"));
+    assert!(home.labels().is_empty());
+
+    dry["dry_run"] = false.into();
+    assert_eq!(home.ctl(&arguments[..4]).json(), dry);
+    assert_eq!(home.labels(), ALL);
+}
+
+#[test]
+fn the_same_secret_with_other_parameters_is_added_with_a_warning() {
+    let home = Home::unlocked();
+    let list =
+        format!("otpauth://totp/a?secret={SECRET}\notpauth://totp/b?secret={SECRET}&digits=8");
+    home.ctl_with(&["import", "-"], list).says(0, "b has the same secret as a");
+    assert_eq!(home.labels(), [":a", ":b"]);
+}
+
+#[test]
+fn a_password_managers_details_arrive_without_its_passwords_or_notes() {
+    let home = home_with(&["bitwarden.csv"]);
+    let since = unix_now();
+    home.ctl(&["import", "bitwarden.csv"]).ok();
+    let code = home.ctl(&["get", "finch"]).ok();
+    assert!(codes_since(&format!("otpauth://totp/?secret={SECRET}"), since).contains(&code));
+    let finch = &home.accounts()[0];
+    assert_eq!((&finch["groups"], &finch["sites"]), (&json!(["Work"]), &json!(["finch.test"])));
+    let everything = ctl_proven(&home, &["export", "-", "--plain", "--format", "aegis"], "").ok();
+    assert!(everything.contains("Blue Finch") && !everything.contains("never keep"));
+}
+
+#[test]
+fn one_bad_file_or_password_stops_the_whole_import() {
+    let home = home_with(&["qr-dark.png", "aegis-encrypted.json", "andotp-old.bin"]);
+    fs::write(home.path("cut.json"), format!(r#"{{"tokens": ["{SECRET}"#)).unwrap();
+    for (file, password, exit, message) in [
+        ("aegis-encrypted.json", "not it", 4, "aegis-encrypted.json: wrong password"),
+        ("andotp-old.bin", "not it", 4, "wrong password, or the file is not"),
+        ("aegis-encrypted.json", "", 1, "(Aegis) needs a password"),
+        ("cut.json", "", 1, "cut short at line 1"),
+        ("absent", "", 1, "cannot read absent"),
+        ("/dev/zero", "", 1, "limit of 64 MiB"),
+        (&format!("otpauth://totp/a?secret={SECRET}"), "", 2, "process list"),
+    ] {
+        let output = ctl_proven(&home, &["import", "qr-dark.png", file], password);
+        assert!(!output.fails(exit, message).stderr.contains(SECRET));
+    }
+    assert!(home.labels().is_empty());
+}
+
+#[test]
+fn the_environment_names_the_file_and_its_password() {
+    let mut home = home_with(&["flauth-encrypted.flauth"]);
+    home.ctl(&["import"]).fails(2, "FLAUTH_BACKUP_FILE");
+    fs::rename(home.path("flauth-encrypted.flauth"), home.path("misnamed.png")).unwrap();
+    home.set("FLAUTH_BACKUP_FILE", "misnamed.png");
+    home.set("FLAUTH_BACKUP_PASSWORD", PASSWORD);
+    let output = home.ctl(&["import"]);
+    assert!(!output.stderr.contains("delete"), "{output:?}");
+    assert_eq!(home.labels(), ALL);
+}
+
+#[test]
+fn standard_input_may_hold_the_passphrase_and_then_a_picture() {
+    let home = home_with(&["qr-dark.png"]);
+    let picture = fs::read(home.path("qr-dark.png")).unwrap();
+    home.ctl(&["lock"]).ok();
+    home.ctl_with(&["import", "-"], &picture).fails(3, "locked");
+    home.ctl_with(&["import", "-", "--stdin"], [PASSPHRASE.as_bytes(), b"\n", &picture].concat())
+        .ok();
+    assert_eq!(home.labels(), [FINCH]);
+}
+
+#[test]
+fn missing_parts_of_a_transfer_are_named() {
+    let parts = ["google-part-2-photo.jpg", "google-part-1.png"];
+    let home = home_with(&parts);
+    let alone = home.ctl(&["import", "--json", parts[0]]).says(0, "part 1 of the 2").json();
+    assert_eq!(alone["missing_parts"], json!([{ "missing": [1], "of": 2 }]));
+    let together = home.ctl(&["import", "--json", parts[0], parts[1]]).json();
+    assert_eq!((&together["missing_parts"], &together["added"]), (&json!([]), &json!(2)));
+}
+
+#[test]
+fn a_code_page_is_guessed_aloud_or_given() {
+    let home = Home::unlocked();
+    let line = [b"otpauth://totp/Caf\xe9?secret=", SECRET.as_bytes()].concat();
+    let guessed = home.ctl_with(&["import", "-", "--dry-run"], &line).says(0, "--encoding");
+    assert!(guessed.stdout.contains("Café"), "{guessed:?}");
+    home.ctl_with(&["import", "-", "--encoding", "windows-1251"], &line).ok();
+    assert_eq!(home.labels(), [":Cafй"]);
+}
+
+#[test]
+fn names_in_the_report_cannot_drive_the_terminal() {
+    let home = Home::unlocked();
+    let uri = format!("otpauth://totp/a%1B[2J%0Ab?secret={SECRET}");
+    let list = format!("{uri}\n{uri}&issuer=%1B\n{uri}&digits=8\n{uri}&digits=0");
+    let output = home.ctl_with(&["import", "-"], list);
+    assert!(!output.stdout.contains('\x1b') && !output.stderr.contains('\x1b'), "{output:?}");
+    assert_eq!(output.ok().lines().count(), 5);
+}
+
+#[test]
+fn ten_thousand_accounts_arrive_in_one_import() {
+    let home = Home::unlocked();
+    let line = |number: u32| {
+        let secret = data_encoding::BASE32_NOPAD.encode(&number.to_be_bytes());
+        format!("otpauth://totp/Site:user{number}?secret={secret}\n")
+    };
+    home.ctl_with(&["import", "-"], (0..10_000).map(line).collect::<String>()).ok();
+    assert_eq!(home.labels().last().unwrap(), "Site:user9999");
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_slowly_typed_password_does_not_lose_the_import_to_the_grace() {
+    let home = Home::bare();
+    home.configure("[lock]\ngrace = '1s'");
+    home.init();
+    wait_until("the grace to end", || home.state() == "locked");
+    place(&home, "aegis-encrypted.json");
+    let terminal = Tmux::run(&home, "flauthctl import aegis-encrypted.json");
+    terminal.answer("Passphrase:", PASSPHRASE);
+    terminal.answer("Password for aegis-encrypted.json (Aegis):", "not it");
+    terminal.wait_for("Wrong password.");
+    let asked = unix_now();
+    wait_until("twice the grace to pass", || unix_now() > asked + 2);
+    assert_eq!(home.state(), "unlocked");
+    terminal.answer("Password for", PASSWORD);
+    let screen = terminal.wait_for("[exit 0]");
+    assert!(screen.contains("4 accounts added") && !screen.contains("gravel"), "{screen}");
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_slow_key_derivation_shows_progress() {
+    let home = home_with(&["flauth-encrypted.flauth"]);
+    let slow = read(&home, "flauth-encrypted.flauth").replace(":10,", ":10000000,");
+    fs::write(home.path("slow"), slow).unwrap();
+    let terminal = Tmux::run(&home, "FLAUTH_BACKUP_PASSWORD=x flauthctl import slow");
+    terminal.wait_for("Deriving the key");
+    terminal.key("C-c");
+    terminal.wait_for("[exit");
+}
