@@ -28,7 +28,7 @@ const DISMISSED: [u32; 3] = [62, 99, 198];
 const REMEDY: &str = "Install pinentry-gnome3 or pinentry-qt, or name a program in FLAUTH_PINENTRY";
 
 /// `None` if the user cancelled. `complaint` is about the try before. An error is for the user.
-pub fn ask(noun: &str, complaint: Option<&str>) -> Result<Option<SecretText>, String> {
+pub(crate) fn ask(noun: &str, complaint: Option<&str>) -> Result<Option<SecretText>, String> {
     ask_unless(noun, &format!("Enter your {noun} to unlock Flauth."), complaint, || false)
 }
 
@@ -47,7 +47,7 @@ pub(crate) fn ask_unless(
 }
 
 /// Shows a message until it is dismissed, if a dialog can be shown at all.
-pub fn tell(message: &str) {
+pub(crate) fn tell(message: &str) {
     tell_unless(message, || false);
 }
 

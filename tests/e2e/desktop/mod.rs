@@ -2,7 +2,10 @@
 
 mod clipboard;
 mod dialog;
+mod panel;
 mod rig;
+mod tray;
+mod watch;
 
 /// Its code does not change while a test runs.
 const STEADY: &str = "otpauth://hotp/Bank:ana?secret=GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ&counter=0";

@@ -1,14 +1,41 @@
-//! `flauthctl watch`.
+//! `flauthctl watch`: the live list.
 
-use std::time::Duration;
+mod app;
+mod draw;
+mod gate;
+mod link;
+mod list;
+mod screen;
 
+use std::{
+    io::{self, IsTerminal},
+    sync::mpsc::{self, Receiver},
+    thread,
+    time::Duration,
+};
+
+use self::{
+    app::{App, Flow, Message},
+    screen::Screen,
+};
 use crate::{
-    cli::{Failure, Input},
+    cli::{Failure, Input, Session},
     clipboard::keeper,
 };
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    /// Show a live list of codes: type to filter, Enter to copy
+    ///
+    /// The vault stays open while the list has the focus and is in use.
+    #[command(
+        after_help = "Keys:\n  Up, Down   select\n  Enter      copy the code\n  Tab        copy the next code\n  \
+                            Ctrl-R     reveal or hide all codes\n  Ctrl-L     lock the vault\n  Esc        clear the filter, or leave"
+    )]
+    Watch {
+        /// The filter to start with
+        query: Vec<String>,
+    },
     #[command(name = keeper::SUBCOMMAND, hide = true)]
     KeepClipboard {
         #[arg(value_parser = humantime::parse_duration)]
@@ -17,15 +44,65 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn run(self, _input: Input) -> Result<(), Failure> {
+    pub(crate) fn run(self, input: Input) -> Result<(), Failure> {
         match self {
-            Self::KeepClipboard { clear_after } => keeper::run(clear_after),
+            Self::Watch { query } => watch(input, query.join(" ")),
+            Self::KeepClipboard { clear_after } => {
+                keeper::run(clear_after);
+                Ok(())
+            }
         }
-        Ok(())
     }
 }
 
 /// What a bare `flauthctl` does on a terminal.
-pub(crate) fn open(_input: Input) -> Result<(), Failure> {
-    Err(Failure::usage("give a command. See `flauthctl --help`"))
+pub(crate) fn open(input: Input) -> Result<(), Failure> {
+    watch(input, String::new())
+}
+
+fn watch(input: Input, query: String) -> Result<(), Failure> {
+    if !io::stdout().is_terminal() {
+        return Err(Failure::usage(
+            "the live list needs a terminal. For a script, use `flauthctl list --codes`",
+        ));
+    }
+    let mut session = Session::open(input)?;
+    let status = session.status()?;
+    // A missing or damaged vault is reported here, and one without a PIN is opened.
+    let asks_itself =
+        gate::takes_typing(status.methods) && !input.is_piped() && !input.uses_dialog();
+    if !asks_itself {
+        session.open_and_hold()?;
+    }
+
+    let (sender, messages) = mpsc::channel();
+    let mut app = App::new(query, sender.clone(), &messages);
+    drop(session);
+    let mut screen = Screen::enter().map_err(Failure::cannot("use the terminal"))?;
+    thread::spawn(move || {
+        while let Ok(event) = crossterm::event::read() {
+            let _ = sender.send(Message::Terminal(event));
+        }
+        let _ = sender.send(Message::TerminalClosed);
+    });
+    run(&mut app, &mut screen, &messages).map_err(Failure::cannot("use the terminal"))
+}
+
+fn run(app: &mut App, screen: &mut Screen, messages: &Receiver<Message>) -> io::Result<()> {
+    loop {
+        app.tick(draw::list_height(screen.height()?));
+        screen.draw(|frame| draw::draw(frame, app))?;
+        let first = messages.recv_timeout(app.next_tick().unwrap_or(Duration::MAX));
+        // A burst of keys is drawn once.
+        for message in first.into_iter().chain(messages.try_iter()) {
+            match app.handle(message) {
+                Flow::Continue => {}
+                Flow::Suspend => {
+                    screen.suspend()?;
+                    app.touch();
+                }
+                Flow::Quit => return Ok(()),
+            }
+        }
+    }
 }

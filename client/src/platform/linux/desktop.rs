@@ -1,5 +1,8 @@
 //! The user's session: its display, its terminal and its programs.
 
+pub(crate) mod daemon;
+pub(crate) mod signals;
+
 use std::{env, fs::File, io, path::Path, sync::mpsc, thread, time::Duration};
 
 pub(crate) const TERMINAL: &str = "/dev/tty";

@@ -1,0 +1,46 @@
+//! The view's own connection, which holds the vault open while the user is there.
+
+use std::{
+    io,
+    time::{Duration, Instant},
+};
+
+use flauth_proto::{FromReply, Request, Role};
+
+use crate::connection::{ClientError, Connection};
+
+const TOUCH_INTERVAL: Duration = Duration::from_millis(500);
+
+#[derive(Default)]
+pub(super) struct Link {
+    connection: Option<Connection>,
+    /// When this connection last said that the user is there.
+    touched: Option<Instant>,
+}
+
+impl Link {
+    /// For a request that is safe to send twice: the daemon may have dropped an idle connection.
+    pub(super) fn call<T: FromReply>(&mut self, request: &Request) -> Result<T, ClientError> {
+        if let Some(connection) = &mut self.connection {
+            match connection.call(request) {
+                Err(ClientError::Unreachable(_)) => self.close(),
+                answered => return answered,
+            }
+        }
+        let connection = Connection::open_if_running(Role::Owner)?;
+        let connection = connection.ok_or_else(|| io::Error::other("it is not running"))?;
+        self.connection.insert(connection).call(request)
+    }
+
+    pub(super) fn touch(&mut self) {
+        if self.touched.is_none_or(|at| at.elapsed() >= TOUCH_INTERVAL) {
+            let told = self.call::<()>(&Request::Foreground { active: true });
+            self.touched = told.ok().map(|()| Instant::now());
+        }
+    }
+
+    /// Hanging up ends the foreground.
+    pub(super) fn close(&mut self) {
+        *self = Self::default();
+    }
+}

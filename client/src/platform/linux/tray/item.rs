@@ -1,0 +1,75 @@
+//! The menu's model, in ksni's terms.
+
+use ksni::{
+    MenuItem, OfflineReason, ToolTip,
+    menu::{StandardItem, SubMenu},
+};
+
+use super::{NO_HOST, OnAction};
+use crate::{
+    cli::output,
+    tray::menu::{Action, Item, Menu},
+};
+
+const ICON_SIZES: [u8; 6] = [16, 22, 24, 32, 48, 64];
+
+pub(super) struct TrayItem {
+    pub(super) menu: Menu,
+    pub(super) on_action: OnAction,
+}
+
+impl ksni::Tray for TrayItem {
+    const MENU_ON_ACTIVATE: bool = true;
+
+    fn id(&self) -> String {
+        "flauth".to_owned()
+    }
+
+    fn title(&self) -> String {
+        "Flauth".to_owned()
+    }
+
+    fn tool_tip(&self) -> ToolTip {
+        ToolTip { title: self.menu.tooltip.clone(), ..ToolTip::default() }
+    }
+
+    fn icon_pixmap(&self) -> Vec<ksni::Icon> {
+        let pixmap = |size: u8| {
+            let argb = self.menu.icon.pixels(size).flat_map(|[r, g, b, a]| [a, r, g, b]);
+            ksni::Icon { width: size.into(), height: size.into(), data: argb.collect() }
+        };
+        ICON_SIZES.map(pixmap).into()
+    }
+
+    fn secondary_activate(&mut self, _x: i32, _y: i32) {
+        (self.on_action)(Action::Unlock);
+    }
+
+    fn menu(&self) -> Vec<MenuItem<Self>> {
+        self.menu.items.iter().map(convert).collect()
+    }
+
+    fn watcher_offline(&self, _reason: OfflineReason) -> bool {
+        output::say(format_args!("flauth-tray: {NO_HOST}. Waiting for one"));
+        true
+    }
+}
+
+fn convert(item: &Item) -> MenuItem<TrayItem> {
+    // A single underscore would mark an access key.
+    let literal = |label: &str| label.replace('_', "__");
+    match item {
+        Item::Separator => MenuItem::Separator,
+        Item::Text(text) => {
+            StandardItem { label: literal(text), enabled: false, ..StandardItem::default() }.into()
+        }
+        &Item::Button(ref label, action) => {
+            let activate = Box::new(move |item: &mut TrayItem| (item.on_action)(action));
+            StandardItem { label: literal(label), activate, ..StandardItem::default() }.into()
+        }
+        Item::Submenu(label, items) => {
+            let submenu = items.iter().map(convert).collect();
+            SubMenu { label: literal(label), submenu, ..SubMenu::default() }.into()
+        }
+    }
+}

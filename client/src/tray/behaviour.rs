@@ -1,0 +1,180 @@
+//! What the tray does with each click and each change in the daemon.
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+        mpsc::{Receiver, Sender},
+    },
+    thread::{self, JoinHandle},
+    time::Duration,
+};
+
+use flauth_proto::{AccountId, AccountInfo, Code, Error, Request, Target, Unlocked, WhichCode};
+
+use super::{
+    menu::{self, Action, Menu, Notice},
+    unlock::{self, call},
+};
+use crate::{
+    clipboard::{Clipboard, Receipt},
+    connection::ClientError,
+    live::{self, Follower, Snapshot},
+    platform::tray::Panel,
+    text,
+};
+
+pub(super) enum Message {
+    Clicked(Action),
+    Changed(Snapshot),
+    Notify(Notice),
+    /// A click found the vault locked, and wants this account's code once it is open.
+    NeedsUnlock(AccountId),
+    Failed(String),
+}
+
+/// Runs until Quit. Whatever can wait on the user or the display has a thread of its own.
+pub(super) fn run(panel: &Panel, sender: Sender<Message>, messages: &Receiver<Message>) {
+    let changes = sender.clone();
+    let mut tray = Tray {
+        follower: Follower::start(move |snapshot| drop(changes.send(Message::Changed(snapshot)))),
+        sender,
+        snapshot: Snapshot::Stopped(None),
+        dialog: None,
+        last_used: None,
+    };
+    let mut trouble = None;
+    for message in messages {
+        match message {
+            Message::Clicked(action) => {
+                trouble = None;
+                match action {
+                    Action::Copy(id) => tray.copy(id),
+                    Action::Unlock => tray.unlock(None),
+                    Action::Lock => tray.work(|| {
+                        call::<()>(&Request::Lock)
+                            .err()
+                            .map(|error| Message::Failed(error.to_string()))
+                    }),
+                    Action::Quit => break,
+                }
+            }
+            Message::Changed(snapshot) => {
+                match (tray.snapshot.open_accounts(), snapshot.open_accounts()) {
+                    (Some(_), None) => panel.withdraw_notice(),
+                    (None, Some(_)) => {
+                        trouble = None;
+                        tray.close_dialog();
+                    }
+                    _ => {}
+                }
+                tray.snapshot = snapshot;
+            }
+            Message::Notify(notice) => panel.notify(notice),
+            Message::NeedsUnlock(id) => tray.unlock(Some(id)),
+            // The menu shows it too, as a desktop may have no notifications.
+            Message::Failed(reason) => {
+                panel.notify(notice("Flauth", text::sentence(&reason)));
+                trouble = Some(reason);
+            }
+        }
+        panel.show(Menu::new(&tray.snapshot, trouble.as_deref()));
+    }
+    tray.close_dialog();
+    if let Some(dialog) = tray.dialog {
+        let _ = dialog.thread.join();
+    }
+}
+
+struct Tray {
+    sender: Sender<Message>,
+    follower: Follower,
+    snapshot: Snapshot,
+    dialog: Option<Dialog>,
+    last_used: Option<AccountId>,
+}
+
+struct Dialog {
+    thread: JoinHandle<()>,
+    is_moot: Arc<AtomicBool>,
+}
+
+impl Tray {
+    fn work(&self, work: impl FnOnce() -> Option<Message> + Send + 'static) {
+        let sender = self.sender.clone();
+        thread::spawn(move || work().map(|outcome| sender.send(outcome).is_ok()));
+    }
+
+    fn copy(&mut self, id: AccountId) {
+        self.last_used = Some(id);
+        let clear_after = self.snapshot.status().map(|status| status.clear_clipboard_after);
+        match clear_after {
+            Some(clear_after) => self.work(move || Some(copy(id, clear_after))),
+            None => self.unlock(Some(id)),
+        }
+    }
+
+    fn unlock(&mut self, wanted: Option<AccountId>) {
+        if self.dialog.as_ref().is_some_and(|dialog| !dialog.thread.is_finished()) {
+            return;
+        }
+        self.follower.resume();
+        let (sender, last_used) = (self.sender.clone(), self.last_used);
+        let is_moot = Arc::new(AtomicBool::new(false));
+        let moot = Arc::clone(&is_moot);
+        let thread = thread::spawn(move || {
+            let send = |message| drop(sender.send(message));
+            let mention = |detail| send(Message::Notify(notice("Flauth", detail)));
+            match (unlock::unlock(|| moot.load(Ordering::Relaxed), mention), wanted) {
+                (Ok(None), _) => {}
+                (Ok(Some(Unlocked { failed_tries: 0 })), Some(id)) => {
+                    send(Message::Clicked(Action::Copy(id)))
+                }
+                (Ok(Some(unlocked)), _) => send(Message::Notify(offer(unlocked, last_used))),
+                (Err(reason), _) => send(Message::Failed(reason)),
+            }
+        });
+        self.dialog = Some(Dialog { thread, is_moot });
+    }
+
+    fn close_dialog(&self) {
+        if let Some(dialog) = &self.dialog {
+            dialog.is_moot.store(true, Ordering::Relaxed);
+        }
+    }
+}
+
+fn copy(id: AccountId, clear_after: Duration) -> Message {
+    let clipboard = match Clipboard::find() {
+        Ok(clipboard) => clipboard,
+        Err(error) => return Message::Failed(error.to_string()),
+    };
+    let code: Code = match call(&Request::Get { target: Target::Id(id), which: WhichCode::Current })
+    {
+        Ok(code) => code,
+        Err(ClientError::Daemon(Error::Locked | Error::LockedOut { .. })) => {
+            return Message::NeedsUnlock(id);
+        }
+        Err(error) => return Message::Failed(error.to_string()),
+    };
+    match clipboard.copy(&code, clear_after) {
+        Ok(Receipt { headline, detail }) => Message::Notify(notice(&headline, detail)),
+        Err(error) => Message::Failed(error.to_string()),
+    }
+}
+
+/// No panel lets a program open its own menu, so the likeliest accounts come as buttons.
+fn offer(unlocked: Unlocked, last_used: Option<AccountId>) -> Notice {
+    let accounts: Vec<AccountInfo> =
+        call(&Request::List { query: String::new() }).unwrap_or_default();
+    let detail = live::failed_tries(unlocked)
+        .unwrap_or_else(|| "Pick an account to copy its code.".to_owned());
+    Notice {
+        buttons: menu::shortlist(&accounts, last_used),
+        ..notice("Flauth is unlocked", detail)
+    }
+}
+
+fn notice(headline: &str, detail: String) -> Notice {
+    Notice { headline: headline.to_owned(), detail, buttons: Vec::new() }
+}
