@@ -1,4 +1,4 @@
-//! What the tray and the live list share: following the daemon, and the fingerprint reader.
+//! What the tray and the live list share: following the daemon, the reader and some wording.
 
 use std::{
     sync::Arc,
@@ -7,6 +7,7 @@ use std::{
 };
 
 use flauth_proto::{AccountInfo, Credential, Event, Paths, Request, Role, State, Status, Unlocked};
+use unicode_width::UnicodeWidthStr;
 
 use crate::{
     connection::{ClientError, Connection, Events},
@@ -188,4 +189,16 @@ pub(crate) fn failed_tries(Unlocked { failed_tries }: Unlocked) -> Option<String
         1 => Some("There was 1 failed try since the last unlock.".to_owned()),
         many => Some(format!("There were {many} failed tries since the last unlock.")),
     }
+}
+
+/// Lines of at most `width` columns, unless a word is longer.
+pub(crate) fn wrap(sentence: &str, width: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in sentence.split(' ') {
+        match lines.last_mut().filter(|line| line.width() + word.width() < width) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines
 }

@@ -3,10 +3,12 @@
 
 use flauth_otp::Details;
 use flauth_proto::{AccountId, AccountInfo, State};
-use unicode_width::UnicodeWidthStr;
 
 use super::icon::Icon;
-use crate::{live::Snapshot, text};
+use crate::{
+    live::{self, Snapshot},
+    text,
+};
 
 /// More accounts than this go into submenus.
 const MAX_FLAT: usize = 20;
@@ -76,8 +78,9 @@ impl Menu {
         let lock = icon.is_open.then(|| Item::Button("Lock now".to_owned(), Action::Lock));
         let last =
             lock.into_iter().chain([Item::Button("Quit".to_owned(), Action::Quit)]).collect();
-        let warnings =
-            warnings.iter().flat_map(|warning| wrapped(&format!("⚠ {}", text::sentence(warning))));
+        let warnings = warnings
+            .iter()
+            .flat_map(|warning| live::wrap(&format!("⚠ {}", text::sentence(warning)), LINE_WIDTH));
         let items = separated([main, warnings.map(Item::Text).collect(), last]);
         let note = if icon.has_warning { ", with a warning" } else { "" };
         Self { icon, tooltip: format!("Flauth: {state}{note}"), items }
@@ -163,18 +166,6 @@ fn short(name: &str, limit: usize) -> String {
         Some((end, _)) => text::printable(&name[..end]) + "…",
         None => text::printable(name),
     }
-}
-
-/// Menus do not wrap their lines.
-fn wrapped(sentence: &str) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for word in sentence.split(' ') {
-        match lines.last_mut().filter(|line| line.width() + word.width() < LINE_WIDTH) {
-            Some(line) => line.extend([" ", word]),
-            None => lines.push(word.to_owned()),
-        }
-    }
-    lines
 }
 
 fn separated<const N: usize>(sections: [Vec<Item>; N]) -> Vec<Item> {

@@ -4,8 +4,8 @@ use flauth_proto::{Credential, Error, FromReply, Methods, Request, Role, State, 
 
 use crate::{
     connection::{ClientError, Connection},
-    live::{self, Finger},
-    pinentry, text,
+    pinentry::{self, Answer},
+    text,
 };
 
 /// A click may come hours after the last, so each request has a connection of its own.
@@ -33,7 +33,7 @@ pub(super) fn unlock(
         let credential = if status.methods.no_pin || status.methods == Methods::default() {
             Credential::Device
         } else {
-            match ask(&status, complaint.as_deref(), &moot, &mention)? {
+            match pinentry::ask_or_touch(&status, complaint.as_deref(), &moot, &mention)? {
                 Answer::Typed(credential) => credential,
                 Answer::Closed(by_finger) => return Ok(by_finger),
             }
@@ -49,34 +49,4 @@ pub(super) fn unlock(
             Err(other) => return Err(other.to_string()),
         });
     }
-}
-
-enum Answer {
-    Typed(Credential),
-    Closed(Option<Unlocked>),
-}
-
-/// The reader waits for as long as the first dialog is up.
-fn ask(
-    status: &Status,
-    complaint: Option<&str>,
-    moot: impl Fn() -> bool,
-    mention: impl Fn(String),
-) -> Result<Answer, String> {
-    let mut finger = complaint.is_none().then(|| Finger::offer(status)).flatten();
-    let noun = status.methods.noun();
-    let verb = if finger.is_some() { "Touch the fingerprint reader or enter" } else { "Enter" };
-    let description = format!("{verb} your {noun} to unlock Flauth.\n{}", live::tries_left(status));
-    let mut by_finger = None;
-    let typed = pinentry::ask_unless(noun, &description, complaint, || {
-        if let Some(verdict) = finger.as_mut().and_then(Finger::verdict) {
-            finger = None;
-            by_finger = verdict.inspect_err(|error| mention(text::sentence(error))).ok();
-        }
-        by_finger.is_some() || moot()
-    })?;
-    Ok(match typed.filter(|typed| !typed.expose().is_empty()) {
-        Some(typed) => Answer::Typed(Credential::Typed(typed)),
-        None => Answer::Closed(by_finger.or_else(|| finger?.last_word())),
-    })
 }

@@ -2,7 +2,9 @@
 
 mod clipboard;
 mod dialog;
+mod finger;
 mod panel;
+mod recipes;
 mod rig;
 mod tray;
 mod watch;

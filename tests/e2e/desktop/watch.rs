@@ -60,7 +60,7 @@ fn codes_roll_over_and_the_next_one_shows_in_the_last_seconds() {
     let quick = format!("{GITHUB}&period=2");
     let home = Home::with_accounts(&[&quick]);
     let tmux = Tmux::run(&home, "flauthctl watch");
-    tmux.wait_for("█");
+    tmux.wait_for("━");
     let (account, later) = (uri::parse(&quick).unwrap(), unix_now() + 2);
     tmux.wait("a later code with its next", |screen| {
         let digits = screen.replace(' ', "");
@@ -170,8 +170,6 @@ fn it_follows_changes_and_outlives_the_daemon() {
     });
     tmux.key("Enter");
     tmux.wait_for("Passphrase:");
-    tmux.type_text("correct ");
-    tmux.wait_for("••••••••");
     home.unlock(PASSPHRASE).ok();
     tmux.wait_for("GitHub");
 }
@@ -222,4 +220,43 @@ fn the_terminal_is_restored_after_a_key_or_a_signal() {
         assert!(!tmux.wait_for("[exit 0]").contains("GitHub"));
         assert_eq!(tmux.tmux(&["display", "-p", "#{alternate_on} #{cursor_flag}"]), "0 1");
     }
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn ctrl_z_gives_the_terminal_and_the_vault_back_until_fg() {
+    let home = Home::with_accounts(&[GITHUB]);
+    let tmux = Tmux::run(&home, "set -m; flauthctl watch; echo paused; read line; fg");
+    tmux.wait_for("GitHub");
+    tmux.key("C-z");
+    assert!(!tmux.wait_for("paused").contains("GitHub"));
+    wait_until("the grace to start", || !home.status()["locks_in"].is_null());
+    tmux.key("Enter");
+    tmux.wait_for("GitHub");
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn the_rest_of_a_pin_does_not_land_in_the_filter_when_the_vault_opens_meanwhile() {
+    let home = Home::with_accounts(&[GITHUB]);
+    home.ctl(&["lock"]).ok();
+    let tmux = Tmux::run(&home, "flauthctl watch");
+    tmux.wait_for("Passphrase:");
+    tmux.type_text("correct ");
+    tmux.wait_for("••••••••");
+    home.unlock(PASSPHRASE).ok();
+    tmux.wait_for("finish typing");
+    tmux.type_text("horse 42\rgit");
+    assert!(!tmux.wait_for("Flauth › git").contains("horse"));
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_filter_typed_straight_after_the_pin_is_kept() {
+    let home = Home::with_accounts(&[GITHUB, AWS]);
+    home.ctl(&["lock"]).ok();
+    let tmux = Tmux::run(&home, "flauthctl watch");
+    tmux.wait_for("Passphrase:");
+    tmux.type_text(&format!("{PASSPHRASE}\raws"));
+    tmux.wait("the filter", |screen| screen.contains("Flauth › aws") && is_selected(screen, "AWS"));
 }

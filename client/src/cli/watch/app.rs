@@ -23,8 +23,6 @@ use crate::{
 
 const FRAME: Duration = Duration::from_millis(100);
 const NEWS_LIFETIME: Duration = Duration::from_secs(5);
-/// A pause this long means that the user has stopped typing a PIN.
-const TYPING_PAUSE: Duration = Duration::from_millis(1500);
 
 pub(super) enum Message {
     Terminal(Event),
@@ -53,7 +51,7 @@ pub(super) struct App {
     pub(super) query: String,
     pub(super) news: Option<News>,
     /// The vault opened in mid-PIN, and the rest of it must not appear in the filter.
-    deaf_until: Option<Instant>,
+    pub(super) is_mid_pin: bool,
     link: Link,
     follower: Follower,
     sender: Sender<Message>,
@@ -73,7 +71,7 @@ impl App {
             gate: Gate::default(),
             query,
             news: None,
-            deaf_until: None,
+            is_mid_pin: false,
             link: Link::default(),
             follower: Follower::start(move |snapshot| {
                 drop(changes.send(Message::Changed(snapshot)))
@@ -134,6 +132,10 @@ impl App {
             Message::Changed(snapshot) => self.follow(snapshot),
             Message::Checked(verdict) => {
                 self.gate.is_checking = false;
+                if verdict.is_err() {
+                    self.gate.is_typing_ahead = false;
+                    self.gate.typed.clear();
+                }
                 self.checked(verdict);
             }
             // It names the account, so it is dropped if the vault has locked meanwhile.
@@ -166,7 +168,7 @@ impl App {
                     self.leave_gate();
                 }
             }
-            (None, Some(_)) => self.news = None,
+            (None, Some(_)) => (self.news, self.is_mid_pin) = (None, false),
             (None, None) => {}
         }
         if snapshot.status().is_none() {
@@ -176,8 +178,11 @@ impl App {
     }
 
     fn leave_gate(&mut self) {
-        if !mem::take(&mut *self.gate.typed).is_empty() {
-            self.deaf_until = Some(Instant::now() + TYPING_PAUSE);
+        let typed = mem::take(&mut self.gate.typed);
+        if mem::take(&mut self.gate.is_typing_ahead) {
+            self.edit(|query| query.push_str(&typed));
+        } else {
+            self.is_mid_pin = !typed.is_empty();
         }
         if let Some(unlocked) = self.gate.finger.take().and_then(Finger::last_word) {
             self.checked(Ok(unlocked));
@@ -207,8 +212,8 @@ impl App {
         let chord = key.modifiers & (KeyModifiers::CONTROL | KeyModifiers::ALT);
         let (is_control, is_alt) = (chord == KeyModifiers::CONTROL, chord == KeyModifiers::ALT);
         self.touch();
-        if self.deaf_until.take().is_some_and(|until| Instant::now() < until) && !is_control {
-            self.deaf_until = (key.code != KeyCode::Enter).then(|| Instant::now() + TYPING_PAUSE);
+        if self.is_mid_pin && !is_control {
+            self.is_mid_pin = !matches!(key.code, KeyCode::Enter | KeyCode::Esc);
             return Flow::Continue;
         }
         self.news = None;

@@ -9,7 +9,7 @@ use ratatui::{
     layout::{Constraint, Layout, Margin, Rect},
     style::{Color, Style, Stylize},
     text::{Line, Span},
-    widgets::{Paragraph, Wrap},
+    widgets::{Clear, Paragraph, Wrap},
 };
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
@@ -29,7 +29,6 @@ const CHROME_HEIGHT: u16 = 4;
 const LAST_SECONDS: Duration = Duration::from_secs(7);
 /// Below this, the next code is shown at the foot and not in a column.
 const ROOMY_WIDTH: u16 = 64;
-const PARTIAL_BLOCKS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 const KEYS: [&str; 5] = ["Enter copy", "^R reveal", "Esc quit", "Tab copy next", "^L lock"];
 
 pub(super) fn list_height(screen_height: u16) -> usize {
@@ -42,7 +41,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
     let news = app.news.as_ref().map(|news| {
         Line::styled(
             &news.text,
-            colour(if news.fades.is_some() { Color::Green } else { Color::Red }),
+            if news.fades.is_some() { Style::new().bold() } else { colour(Color::Red) },
         )
     });
     let warnings = match snapshot {
@@ -65,6 +64,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
         [Constraint::Length(1), Constraint::Length(1), Constraint::Fill(1), Constraint::Length(2)];
     let [top, bar, body, foot] = Layout::vertical(heights).areas(area);
     draw_filter(frame, top, &app.query, list);
+    frame.render_widget("─".repeat(bar.width.into()).dim(), bar);
     let selected = list.rows().find(|row| row.is_selected).and_then(|row| row.preview);
     if let Some(preview) = selected {
         frame.render_widget(countdown(preview.validity, bar.width), bar);
@@ -73,9 +73,23 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
 
     let next = selected.filter(|preview| area.width < ROOMY_WIDTH && is_ending(preview.validity));
     let next = next.map(|preview| Line::from(format!("next {}", grouped(preview.next.expose()))));
-    let note = news.or(next).or_else(|| warnings.next()).unwrap_or_default();
-    let keys = (note.width() <= usize::from(foot.width)).then(|| keys(foot.width));
-    frame.render_widget(wrapped([note].into_iter().chain(keys).collect()), foot);
+    let deaf = app
+        .is_mid_pin
+        .then(|| "Unlocked before you could finish typing. Press Enter.".bold().into());
+    let note = deaf.or(news).or(next).or_else(|| warnings.next()).unwrap_or_default();
+    draw_foot(frame, body.union(foot), &note);
+}
+
+/// A long note covers the last rows.
+fn draw_foot(frame: &mut Frame<'_>, area: Rect, note: &Line<'_>) {
+    let parts = live::wrap(&note.to_string(), area.width.into()).into_iter();
+    let parts = parts.take(usize::from(area.height / 2).max(1));
+    let lines: Vec<_> =
+        parts.map(|part| Line::styled(part, note.style)).chain([keys(area.width)]).collect();
+    for (line, row) in lines.into_iter().rev().zip(area.rows().rev()) {
+        frame.render_widget(Clear, row);
+        frame.render_widget(line, row);
+    }
 }
 
 fn draw_filter(frame: &mut Frame<'_>, area: Rect, query: &str, list: &List) {
@@ -93,12 +107,12 @@ fn draw_filter(frame: &mut Frame<'_>, area: Rect, query: &str, list: &List) {
     frame.set_cursor_position((cursor, area.y));
 }
 
-fn countdown(validity: Validity, width: u16) -> Line<'static> {
+fn countdown(validity: Validity, width: u16) -> Span<'static> {
     let period = Duration::from_secs(validity.until.saturating_sub(validity.from));
     let left = text::time_until(validity.until).div_duration_f64(period).min(1.0);
-    let eighths = (left * f64::from(width) * 8.0).ceil() as usize;
+    let halves = (left * f64::from(width) * 2.0).ceil() as usize;
     let style = colour(if is_ending(validity) { Color::Red } else { Color::Green });
-    Line::styled("█".repeat(eighths / 8) + PARTIAL_BLOCKS[eighths % 8], style)
+    Span::styled("━".repeat(halves / 2) + &"╸".repeat(halves % 2), style.not_dim())
 }
 
 fn draw_rows(frame: &mut Frame<'_>, area: Rect, list: &List) {
@@ -111,17 +125,18 @@ fn draw_rows(frame: &mut Frame<'_>, area: Rect, list: &List) {
     }
     let [issuer, name, code] = list.widths;
     let next = if area.width < ROOMY_WIDTH { 0 } else { "  next ".len() + code };
-    let room =
-        usize::from(area.width).saturating_sub("›*   ".width() + code + " 999 s".len() + next);
+    let gap = if area.width < ROOMY_WIDTH { 1 } else { 2 };
+    let fixed = "›* ".width() + 2 * gap + code + " 999 s".len() + next;
+    let room = usize::from(area.width).saturating_sub(fixed);
     // The issuer gets at least half of the room, if it needs it.
     let issuer = issuer.min(room.saturating_sub(name).max(room / 2));
-    let widths = [issuer, name.min(room - issuer), code, next];
+    let widths = [issuer, name.min(room - issuer), code, next, gap];
     for (row, line) in list.rows().zip(area.rows()) {
         frame.render_widget(row_line(&row, widths), line);
     }
 }
 
-fn row_line(row: &Row<'_>, [issuer, name, code, next]: [usize; 4]) -> Line<'static> {
+fn row_line(row: &Row<'_>, [issuer, name, code, next, gap]: [usize; 5]) -> Line<'static> {
     let (details, params) = (&row.account.details, row.account.params);
     let marks = format!(
         "{}{} ",
@@ -142,9 +157,9 @@ fn row_line(row: &Row<'_>, [issuer, name, code, next]: [usize; 4]) -> Line<'stat
     let line = Line::from(vec![
         marks.into(),
         cell(&details.issuer, issuer).into(),
-        " ".into(),
+        " ".repeat(gap).into(),
         cell(&details.name, name).into(),
-        " ".into(),
+        " ".repeat(gap).into(),
         if row.is_selected { shown.not_dim() } else { shown },
         format!("{left:>6}").into(),
         coming.unwrap_or_default().into(),

@@ -16,6 +16,8 @@ pub(super) struct Gate {
     pub(super) finger: Option<Finger>,
     /// Whether a credential is on its way to the daemon.
     pub(super) is_checking: bool,
+    /// Whether `typed` came after a PIN that has not been refused, and so is meant for the filter.
+    pub(super) is_typing_ahead: bool,
     /// When the lockout was reported, and what was left of it then.
     lockout: Option<(Instant, Duration)>,
 }
@@ -43,7 +45,7 @@ impl Gate {
             Credential::Typed(mem::take(&mut *self.typed).into())
         };
         self.finger = None;
-        self.is_checking = true;
+        (self.is_checking, self.is_typing_ahead) = (true, true);
         Some(credential)
     }
 }
