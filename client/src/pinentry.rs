@@ -149,6 +149,9 @@ fn run(
     moot: &mut impl FnMut() -> bool,
 ) -> io::Result<Option<SecretText>> {
     let mut command = Command::new(program);
+    // Ours may hold tokens and passwords.
+    let is_ours = |name: &OsString| name.as_encoded_bytes().starts_with(b"FLAUTH_");
+    command.env_clear().envs(env::vars_os().filter(|(name, _)| !is_ours(name)));
     let mut child =
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
     let (sender, answers) = mpsc::channel();

@@ -1,6 +1,6 @@
 //! `--pinentry`.
 
-use std::thread;
+use std::{fs, thread};
 
 use super::{
     STEADY, STEADY_CODES,
@@ -58,7 +58,9 @@ fn a_dialog_that_cannot_be_shown_leaves_the_vault_locked_with_every_try() {
     home.set("WAYLAND_DISPLAY", home.path("nowhere"));
     home.set("FLAUTH_PINENTRY", "pinentry-broken");
     home.ctl(&["get", "bank", "--pinentry"]).fails(3, "no pinentry program was found");
-    rig::script(&mut home, "pinentry-broken", "exit 1");
+    rig::script(&mut home, "pinentry-broken", "env >seen; exit 1");
+    home.set("FLAUTH_BACKUP_PASSWORD", "hunter2");
     home.ctl(&["get", "bank", "--pinentry"]).fails(3, "pinentry-broken cannot show the PIN dialog");
+    assert!(!fs::read_to_string(home.path("seen")).unwrap().contains("hunter2"));
     assert_eq!(home.status()["attempts_left"], 5);
 }
