@@ -57,3 +57,10 @@ pub fn sentence(message: &impl ToString) -> String {
         .chain(['.'])
         .collect()
 }
+
+/// RFC 3339, in UTC.
+pub fn date(unix_seconds: u64) -> String {
+    const END_OF_9999: u64 = 253_402_300_799;
+    let time = UNIX_EPOCH + Duration::from_secs(unix_seconds.min(END_OF_9999));
+    humantime::format_rfc3339_seconds(time).to_string()
+}

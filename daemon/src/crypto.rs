@@ -6,7 +6,7 @@ use chacha20poly1305::{
     aead::{Aead, Payload},
 };
 use data_encoding::HEXLOWER;
-use flauth_otp::SecretText;
+use flauth_otp::{Secret, SecretText};
 use flauth_proto::Error;
 use hkdf::Hkdf;
 use serde::{Deserialize, Serialize};
@@ -91,6 +91,41 @@ impl Drop for Key {
     fn drop(&mut self) {
         self.0.0.zeroize();
         platform::unlock_memory(&self.0.0);
+    }
+}
+
+/// A key that is kept inside JSON, as base32.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "Secret", try_from = "Secret")]
+pub(crate) struct StoredKey(Secret);
+
+impl StoredKey {
+    pub(crate) fn random() -> Result<Self, Error> {
+        Ok(Self(Secret::from_bytes(Key::random()?.expose())?))
+    }
+
+    pub(crate) fn key(&self) -> Key {
+        let mut key = Key::zeroed();
+        key.0.0.copy_from_slice(self.expose());
+        key
+    }
+
+    pub(crate) fn expose(&self) -> &[u8] {
+        self.0.expose()
+    }
+}
+
+impl From<StoredKey> for Secret {
+    fn from(key: StoredKey) -> Self {
+        key.0
+    }
+}
+
+impl TryFrom<Secret> for StoredKey {
+    type Error = &'static str;
+
+    fn try_from(bytes: Secret) -> Result<Self, Self::Error> {
+        if bytes.expose().len() == 32 { Ok(Self(bytes)) } else { Err("a key is 32 bytes") }
     }
 }
 

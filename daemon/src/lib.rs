@@ -3,6 +3,7 @@
 //! One thread runs everything but key derivation and other slow work. A request goes
 //! `server` → `policy::access` → `service` → `vault`; `docs/architecture.md` has the map.
 
+mod audit;
 mod clock;
 mod config;
 mod crypto;
@@ -10,12 +11,14 @@ mod files;
 mod ledger;
 mod platform;
 mod policy;
+mod served;
 mod server;
 mod service;
 mod sites;
 mod start;
 mod state;
 mod sync;
+mod tokens;
 mod vault;
 mod watch;
 

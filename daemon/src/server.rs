@@ -86,7 +86,11 @@ impl Connection {
             frame::decode::<Hello>(&hello).ok().filter(|_| understood).map(|hello| hello.role);
         drop(hello);
         let is_stranger = role.is_none();
-        let caller = Caller { role: role.unwrap_or(Role::Owner), view: self.view };
+        let caller = Caller {
+            role: role.unwrap_or(Role::Owner),
+            view: self.view,
+            program: platform::peer_program(&self.stream),
+        };
         let version = env!("CARGO_PKG_VERSION").to_owned();
         self.send(&Welcome { protocol: PROTOCOL_VERSION, version }).await?;
 

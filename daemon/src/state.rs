@@ -1,22 +1,25 @@
 //! Everything that changes while the daemon runs, and the transitions between locked and open.
 //! Nothing here awaits, so each call is one indivisible step.
 
-use std::{path::PathBuf, rc::Rc};
+use std::{path::PathBuf, rc::Rc, time::Duration};
 
-use flauth_proto::{Error, Event, Paths, State as LockState, Status};
+use flauth_proto::{Error, Event, Paths, State as LockState, Status, log::Log};
 use tokio::sync::{Notify, broadcast};
 
 use crate::{
-    clock::Uptime,
+    audit::{self, Audit, Happening, Record},
+    clock::{self, Uptime},
     config::Config,
-    crypto::{self, Key},
-    ledger::{Ledger, Record},
+    crypto::{self, Key, StoredKey},
+    ledger::{self, Ledger},
     policy::{
         grace::{Grace, View},
         lockout::Lockout,
     },
+    served::Served,
     sync,
-    vault::{self, Contents, History, Slot, Store, Vault},
+    tokens::{self, Grants, Throttle},
+    vault::{self, Contents, History, Slot, SlotKind, Store, Vault},
 };
 
 /// A subscriber that falls further behind than this is dropped.
@@ -33,9 +36,28 @@ pub(crate) enum LockCause {
     Shutdown,
 }
 
+impl LockCause {
+    fn record(self) -> Record {
+        let record = Record::new(Happening::Lock);
+        match self {
+            Self::Grace => record.detail("grace").by_nobody(),
+            Self::Request => record.detail("request"),
+            Self::Lockout => record.detail("lockout"),
+            Self::ScreenLock => record.detail("screen lock"),
+            Self::Suspend => record.detail("suspend"),
+            Self::FileChanged => record.detail("vault file changed").by_nobody(),
+            Self::Shutdown => record.detail("shutdown"),
+        }
+    }
+}
+
 pub(crate) struct State {
     pub(crate) store: Store,
     pub(crate) ledger: Ledger,
+    pub(crate) grants: Grants,
+    pub(crate) bad_tokens: Throttle,
+    pub(crate) served: Served,
+    audit: Audit,
     vault: Option<Vault>,
     grace: Grace,
     /// Counts deliberate locks, so that an unlock that was under way does not undo one.
@@ -52,6 +74,10 @@ impl State {
         let ledger = Ledger::load(&paths.data, Uptime::now());
         let mut state = Self {
             store: Store::new(&paths.data),
+            grants: Grants::load(&paths.data),
+            bad_tokens: Throttle::default(),
+            served: Served::load(&paths.data),
+            audit: Audit::new(&paths.data),
             vault: None,
             grace: Grace::default(),
             lock_epoch: 0,
@@ -85,7 +111,7 @@ impl State {
     /// Clears the wrong tries, and lets the whole of `config.toml` take effect.
     pub(crate) fn owner_proved(&mut self) {
         self.reload_config();
-        let fresh = Record { policy: self.config.policy, lockout: Lockout::default() };
+        let fresh = ledger::Record { policy: self.config.policy, lockout: Lockout::default() };
         self.ledger.update(|record| *record = fresh);
         self.announce(Event::StatusChanged);
     }
@@ -108,8 +134,10 @@ impl State {
         self.lock_epoch
     }
 
-    pub(crate) fn unlock(&mut self, vault: Vault) {
+    pub(crate) fn unlock(&mut self, vault: Vault, by: SlotKind) {
         self.vault = Some(vault);
+        self.realign_grants();
+        self.log(&Record::new(Happening::Unlock).detail(by.describe()));
         self.grace.moment(Uptime::now());
         tracing::info!("unlocked");
         self.announce(Event::Unlocked);
@@ -122,6 +150,7 @@ impl State {
         if self.vault.take().is_some() {
             crypto::wipe_stack();
             tracing::info!(?cause, "locked");
+            self.log(&cause.record());
             self.announce(Event::Locked);
         }
     }
@@ -148,15 +177,27 @@ impl State {
     }
 
     /// Adopts new contents once they are durable. They do not count as an edit made here.
-    pub(crate) fn save(&mut self, contents: Contents, history: History) -> Result<(), Error> {
+    pub(crate) fn save(&mut self, mut contents: Contents, history: History) -> Result<(), Error> {
         let old = self.vault()?.contents();
-        let accounts_changed = (&contents.accounts, &contents.trash) != (&old.accounts, &old.trash);
-        if contents != *old || history == History::Purge {
-            self.write(|store, vault| store.save(vault, contents, history))?;
+        if contents == *old && history == History::Keep {
+            return Ok(());
         }
+        let accounts_changed = (&contents.accounts, &contents.trash) != (&old.accounts, &old.trash);
+        let records = audit::changes(old, &contents);
+        self.grants.prune_keys(&mut contents.grants);
+        tokens::follow_merged_accounts(old, &mut contents);
+        contents.log_key = Some(contents.log_key.map_or_else(StoredKey::random, Ok)?);
+
+        // The grants go first, so that no crash leaves a removed account with a token.
+        self.grants.follow(&contents)?;
+        self.write(|store, vault| store.save(vault, contents, history))
+            .inspect_err(|_| self.realign_grants())?;
+        records.iter().for_each(|record| self.log(record));
         if accounts_changed {
             self.announce(Event::AccountsChanged);
         }
+        // A new grant has a deadline.
+        self.deadlines_changed.notify_one();
         Ok(())
     }
 
@@ -165,9 +206,19 @@ impl State {
         slots: Vec<Slot>,
         new_key: Option<Key>,
     ) -> Result<(), Error> {
+        let detail = if new_key.is_some() { "rekey" } else { "method" };
         self.write(|store, vault| store.replace_slots(vault, slots, new_key))?;
+        self.log(&Record::new(Happening::KeysChanged).detail(detail));
         self.announce(Event::StatusChanged);
         Ok(())
+    }
+
+    pub(crate) fn log(&mut self, record: &Record) {
+        self.audit.write(record);
+    }
+
+    pub(crate) fn read_log(&self, since: u64) -> Result<Log, Error> {
+        self.audit.read(since, self.vault()?.contents())
     }
 
     /// A moment of foreground. It only postpones the lock, so the timer need not hear of it.
@@ -195,7 +246,13 @@ impl State {
         if self.ledger.update(|record| record.lockout.expire(now)) {
             self.announce(Event::StatusChanged);
         }
-        self.is_open().then_some(lock_at).into_iter().chain(self.ledger.lockout().ends()).min()
+        let today = clock::unix_seconds();
+        let grant_ends =
+            self.grants.expire(today).map(|ends| now + Duration::from_secs(ends - today));
+        [self.is_open().then_some(lock_at), self.ledger.lockout().ends(), grant_ends]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     /// Notified when a deadline may have come nearer.
@@ -243,6 +300,14 @@ impl State {
         }
     }
 
+    fn realign_grants(&mut self) {
+        if let Some(vault) = &self.vault
+            && let Err(error) = self.grants.follow(vault.contents())
+        {
+            tracing::warn!(%error, "cannot bring the grants in step with the vault");
+        }
+    }
+
     fn why_closed(&self) -> Error {
         let checked = self.store.header().and_then(|_| self.refuse_if_locked_out());
         checked.err().unwrap_or(Error::Locked)
@@ -259,8 +324,6 @@ impl State {
 
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
-
     use super::*;
     use crate::crypto::Hex;
 
@@ -270,7 +333,7 @@ mod tests {
         let mut state = State::new(&Paths::in_folder(folder.path()).unwrap());
         let vault = state.store.create(Hex::random().unwrap(), vec![], Key::random().unwrap());
         let before = Uptime::now();
-        state.unlock(vault.unwrap());
+        state.unlock(vault.unwrap(), SlotKind::NoPin);
         state.check_deadlines(before + Duration::from_secs(29));
         assert!(state.is_open());
         state.check_deadlines(before + Duration::from_secs(3600));

@@ -6,7 +6,7 @@ use std::time::Duration;
 use flauth_otp::{AccountError, MAX_ACCOUNTS};
 use serde::{Deserialize, Serialize};
 
-use crate::{AccountInfo, Generation, Methods, sync::SyncError};
+use crate::{AccountInfo, Generation, Methods, sync::SyncError, token::TokenError};
 
 /// Why a request failed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
@@ -17,7 +17,9 @@ pub enum Error {
          run `flauthctl stop` and try again"
     )]
     UnknownRequest,
-    #[error("this client is not allowed to do that. Use `flauthctl`, without a token")]
+    #[error(
+        "that is not allowed: a token or the browser extension only gets codes. Run `flauthctl` without FLAUTH_TOKEN and --token-file"
+    )]
     NotAllowed,
     #[error("there is no vault yet. Create one with `flauthctl init`")]
     NoVault,
@@ -77,6 +79,10 @@ pub enum Error {
     Internal { cause: String },
     #[error("{0}")]
     Sync(#[from] SyncError),
+    #[error("{0}")]
+    Token(#[from] TokenError),
+    #[error("that code has been handed out already. Ask again at Unix time {until}")]
+    AlreadyServed { until: u64 },
 }
 
 /// Why the device key is out of reach. None of these counts as a wrong PIN.

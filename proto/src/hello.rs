@@ -1,6 +1,7 @@
 //! The first exchange on a connection. Its leading version number never changes shape, so that
 //! any two releases can tell each other apart.
 
+use flauth_otp::SecretText;
 use serde::{Deserialize, Serialize};
 
 /// The version of the messages. Appending a variant does not change it.
@@ -22,6 +23,8 @@ pub enum Role {
     Owner,
     /// The browser extension, which can never reach a secret.
     Browser,
+    /// The holder of a token, who gets the codes of its accounts and nothing else.
+    Token(SecretText),
 }
 
 /// The daemon's first frame.

@@ -8,12 +8,14 @@ mod error;
 pub mod frame;
 mod hello;
 mod id;
+pub mod log;
 mod paths;
 mod platform;
 mod reply;
 mod request;
 pub mod startup;
 pub mod sync;
+pub mod token;
 
 pub use error::{Error, KeyringError};
 pub use hello::{Hello, PROTOCOL_VERSION, Role, Welcome};

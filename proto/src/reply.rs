@@ -5,7 +5,12 @@ use std::time::Duration;
 use flauth_otp::{Account, AccountError, Details, Params, SecretText};
 use serde::{Deserialize, Serialize};
 
-use crate::{AccountId, KeyringError, sync::SyncReply};
+use crate::{
+    AccountId, KeyringError,
+    log::Log,
+    sync::SyncReply,
+    token::{Grant, Issued},
+};
 
 /// The payload of one kind of [`Reply`].
 pub trait FromReply: Sized {
@@ -66,6 +71,12 @@ replies! {
     Site(Site),
     /// To `Sync`.
     Sync(SyncReply),
+    /// To creating or refreshing a token.
+    Issued(Issued),
+    /// To listing the tokens.
+    Grants(Vec<Grant>),
+    /// To `Log`.
+    Log(Log),
 }
 
 /// What the daemon pushes to subscribers. They should pass over a frame that they cannot decode.

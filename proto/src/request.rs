@@ -4,7 +4,7 @@
 use flauth_otp::{Account, Algorithm, Kind, SecretText};
 use serde::{Deserialize, Serialize};
 
-use crate::{AccountId, Error, sync::SyncRequest};
+use crate::{AccountId, Error, sync::SyncRequest, token::TokenRequest};
 
 /// One request. Each gets one `Result<Reply, Error>`, in order.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,6 +63,10 @@ pub enum Request {
     Fill { id: AccountId, origin: String },
     /// Sets sync up, runs it, or asks how it is doing.
     Sync(SyncRequest),
+    /// Makes, renews, lists or revokes access tokens.
+    Token(TokenRequest),
+    /// The log from a Unix second on.
+    Log { since: u64 },
 }
 
 /// Proof of being the owner.
@@ -132,6 +136,8 @@ pub enum WhichCode {
     Current,
     /// The one after it. Not for HOTP.
     Next,
+    /// The current one, unless it has been handed out already.
+    Fresh,
 }
 
 /// Changes to an account. What is `None` or empty stays as it is.

@@ -6,11 +6,13 @@
 #![allow(dead_code, unused_imports)]
 
 mod accounts;
+mod audit;
 mod browser;
 mod codes;
 mod config;
 mod damage;
 mod desktop;
+mod doctor;
 mod fingerprint;
 mod formats;
 mod grace;
@@ -25,4 +27,5 @@ mod service;
 mod support;
 mod sync;
 mod terminal;
+mod tokens;
 mod transfer;

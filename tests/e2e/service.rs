@@ -10,13 +10,7 @@ const UNITS: &str = "home/.config/systemd/user";
 
 /// No test can run `systemd --user`, so a script stands in for `systemctl` and records its calls.
 fn mock_systemctl(home: &mut Home) {
-    fs::create_dir(home.path("mock")).unwrap();
-    let script = format!("#!/bin/sh\necho \"$*\" >> {}\n", home.path("systemctl.log").display());
-    home.command("sh")
-        .args(["-c", "cat > mock/systemctl && chmod +x mock/systemctl"])
-        .run_with(script)
-        .ok();
-    home.set("PATH", format!("{}:/usr/bin:/bin", home.path("mock").display()));
+    home.script("systemctl", &format!("echo \"$*\" >> {}", home.path("systemctl.log").display()));
 }
 
 fn calls(home: &Home) -> String {

@@ -2,24 +2,15 @@
 
 use std::{thread, time::Duration};
 
-use flauth_proto::{Code, Request, Target, WhichCode};
+use flauth_proto::{Code, Error, Request, Target, Validity, WhichCode};
 use serde::Serialize;
 
-use super::{Failure, Input, Session, list::AccountJson, output};
+use super::{Failure, Session, list::AccountJson, output};
 use crate::{clipboard::Clipboard, text};
 
-#[derive(clap::Subcommand)]
-pub(crate) enum Command {
-    Get(Get),
-}
-
-impl Command {
-    pub(crate) fn run(self, input: Input) -> Result<(), Failure> {
-        match self {
-            Self::Get(get) => get.run(input),
-        }
-    }
-}
+const SHORTEST_WAIT: Duration = Duration::from_millis(20);
+/// What `clipboard.clear_after` is for a token, which cannot ask.
+const TOKEN_CLEAR_AFTER: Duration = Duration::from_secs(30);
 
 /// Print an account's code
 ///
@@ -45,6 +36,9 @@ pub(crate) struct Get {
     /// Wait for a fresh code if the current one has less time left
     #[arg(long, value_name = "SECONDS", conflicts_with = "next")]
     min_validity: Option<u64>,
+    /// Never give a code that was handed out before: wait for the next
+    #[arg(long, conflicts_with = "next")]
+    fresh: bool,
 }
 
 #[derive(Serialize)]
@@ -57,8 +51,7 @@ struct CodeJson<'a> {
 }
 
 impl Get {
-    fn run(self, input: Input) -> Result<(), Failure> {
-        let session = &mut Session::open(input)?;
+    pub(crate) fn run(self, session: &mut Session) -> Result<(), Failure> {
         if self.copy {
             return self.copy(session);
         }
@@ -78,38 +71,55 @@ impl Get {
         // Sought first, so that no HOTP code is used up with nowhere to go.
         let clipboard = Clipboard::find().map_err(Failure::other)?;
         let code = self.fetch(session)?;
-        let clear_after = session.status()?.clear_clipboard_after;
+        let clear_after = if session.is_owner() {
+            session.status()?.clear_clipboard_after
+        } else {
+            TOKEN_CLEAR_AFTER
+        };
         let receipt = clipboard.copy(&code, clear_after).map_err(Failure::other)?;
         output::say(format_args!("{}. {}", receipt.headline, receipt.detail));
         Ok(())
     }
 
     fn fetch(&self, session: &mut Session) -> Result<Code, Failure> {
-        let which = if self.next { WhichCode::Next } else { WhichCode::Current };
-        let code: Code = session.on_account(&self.query.join(" "), |session, target| {
-            session.call(&Request::Get { target, which })
-        })?;
-        let Some((validity, wanted)) = code.validity.zip(self.min_validity) else {
-            return Ok(code);
+        session.on_account(&self.query.join(" "), |session, target| self.fetch_one(session, target))
+    }
+
+    fn fetch_one(&self, session: &mut Session, target: Target) -> Result<Code, Failure> {
+        let which = match (self.next, self.fresh) {
+            (true, _) => WhichCode::Next,
+            (_, true) => WhichCode::Fresh,
+            _ => WhichCode::Current,
         };
-        let period = validity.until - validity.from;
-        if wanted > period {
-            return Err(Failure::usage(format!(
+        let (request, mut has_waited) = (Request::Get { target, which }, false);
+        loop {
+            let result = session.call::<Code>(&request);
+            let until =
+                match result.as_ref().map(|code| code.validity).map_err(Failure::daemon_error) {
+                    Err(Some(Error::AlreadyServed { until })) => *until,
+                    // After a wait the code is as fresh as any can be.
+                    Ok(Some(validity)) if self.is_too_old(validity)? && !has_waited => {
+                        validity.until
+                    }
+                    _ => return result,
+                };
+            session.hold_open()?;
+            let wait = text::time_until(until);
+            output::say(format_args!("Waiting {} s for a fresh code.", text::whole_seconds(wait)));
+            thread::sleep(wait.max(SHORTEST_WAIT));
+            has_waited = true;
+        }
+    }
+
+    fn is_too_old(&self, validity: Validity) -> Result<bool, Failure> {
+        let period = validity.until.saturating_sub(validity.from);
+        match self.min_validity {
+            Some(wanted) if wanted > period => Err(Failure::usage(format!(
                 "this account's codes last {period} s. Lower --min-validity"
-            )));
+            ))),
+            wanted => Ok(wanted.is_some_and(|wanted| {
+                text::time_until(validity.until) < Duration::from_secs(wanted)
+            })),
         }
-        if text::time_until(validity.until) >= Duration::from_secs(wanted) {
-            return Ok(code);
-        }
-        // Fetched before the wait, which the grace may not outlast.
-        let request = |which| Request::Get { target: Target::Id(code.account.id), which };
-        let next: Code = session.call(&request(WhichCode::Next))?;
-        if next.validity.is_some_and(|next| next.from != validity.until) {
-            // The period turned between the two requests.
-            return session.call(&request(WhichCode::Current));
-        }
-        output::say(format_args!("Waiting {} s for a fresh code.", text::seconds_left(validity)));
-        thread::sleep(text::time_until(validity.until));
-        Ok(next)
     }
 }

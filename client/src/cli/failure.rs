@@ -3,7 +3,7 @@
 use std::{fmt::Display, io, process::ExitCode};
 
 use flauth_otp::AccountError;
-use flauth_proto::{Error, PathError};
+use flauth_proto::{Error, PathError, token::TokenError};
 
 use super::{list, output};
 use crate::{connection::ClientError, text};
@@ -66,7 +66,7 @@ impl Failure {
                 Error::LockedOut { .. } => Exit::LockedOut,
                 Error::NoMatch => Exit::NoMatch,
                 Error::Ambiguous { .. } => Exit::Ambiguous,
-                Error::NotAllowed => Exit::NotAllowed,
+                Error::NotAllowed | Error::Token(TokenError::Refused { .. }) => Exit::NotAllowed,
                 Error::Sync(error) if error.is_wrong_password() => Exit::WrongPassword,
                 _ => Exit::Failed,
             },

@@ -6,7 +6,7 @@ use flauth_otp::{Algorithm, Details, Kind, Params};
 use flauth_proto::{AccountId, AccountInfo, Error, Preview, Request};
 use serde::Serialize;
 
-use super::{Failure, Input, Session, output};
+use super::{Failure, Session, output};
 use crate::text;
 
 /// List accounts
@@ -27,8 +27,7 @@ pub(crate) struct List {
 }
 
 impl List {
-    pub(crate) fn run(self, input: Input) -> Result<(), Failure> {
-        let session = &mut Session::open(input)?;
+    pub(crate) fn run(self, session: &mut Session) -> Result<(), Failure> {
         let accounts: Vec<AccountInfo> =
             session.call(&Request::List { query: self.query.join(" ") })?;
         let mut previews: Vec<Preview> = Vec::new();

@@ -2,9 +2,12 @@
 
 mod add;
 mod codes;
+mod completion;
+mod doctor;
 mod failure;
 mod keys;
 mod list;
+mod log;
 mod manage;
 pub(crate) mod output;
 mod params;
@@ -13,16 +16,18 @@ mod service;
 mod session;
 mod state;
 mod sync;
+mod token;
 pub(crate) mod transfer;
 mod watch;
 
 use std::{
     io::{self, IsTerminal},
+    path::PathBuf,
     process::ExitCode,
 };
 
 use clap::{CommandFactory, Parser};
-use flauth_proto::Error;
+use flauth_proto::{Error, Role};
 
 pub(crate) use self::{
     failure::{Exit, Failure},
@@ -52,12 +57,14 @@ struct Arguments {
     command: Option<Command>,
     #[command(flatten)]
     input: Input,
+    /// Use the access token in this file, in place of FLAUTH_TOKEN
+    #[arg(long, global = true, value_name = "FILE")]
+    token_file: Option<PathBuf>,
 }
 
 #[derive(clap::Subcommand)]
 enum Command {
-    #[command(flatten)]
-    Codes(codes::Command),
+    Get(codes::Get),
     #[command(flatten)]
     Watch(watch::Command),
     List(list::List),
@@ -74,39 +81,66 @@ enum Command {
     Sync(sync::Command),
     #[command(flatten)]
     Browser(browser::command::Command),
+    /// Give scripts codes without the PIN
+    #[command(subcommand)]
+    Token(token::Command),
+    Log(log::ShowLog),
     /// Run the daemon as a service of your login
     #[command(subcommand)]
     Service(service::Command),
+    Doctor(doctor::Doctor),
+    #[command(flatten)]
+    Completion(completion::Command),
 }
 
 /// Runs `flauthctl` with the process's arguments and environment.
 pub fn flauthctl(service_files: &ServiceFiles) -> ExitCode {
-    let Arguments { command, input } = Arguments::parse();
-    let result = match command {
-        Some(Command::Codes(command)) => command.run(input),
-        Some(Command::Watch(command)) => command.run(input),
-        Some(Command::List(command)) => command.run(input),
-        Some(Command::Add(command)) => command.run(input),
-        Some(Command::Manage(command)) => command.run(input),
-        Some(Command::Transfer(command)) => command.run(input),
-        Some(Command::State(command)) => command.run(input),
-        Some(Command::Keys(command)) => command.run(input),
-        Some(Command::Sync(command)) => command.run(input),
-        Some(Command::Browser(command)) => command.run(input),
-        Some(Command::Service(command)) => command.run(service_files),
-        None if io::stdin().is_terminal() && io::stdout().is_terminal() => watch::open(input),
-        None => {
-            output::say(Arguments::command().render_help());
-            return ExitCode::from(Exit::Usage as u8);
-        }
-    };
-    if let Err(failure) = &result
-        && input.uses_dialog()
+    let arguments = Arguments::parse();
+    let uses_dialog = arguments.input.uses_dialog();
+    let Err(failure) = run(arguments, service_files) else { return ExitCode::SUCCESS };
+    if uses_dialog
         && let Some(Error::WrongPin { .. } | Error::LockedOut { .. } | Error::Keyring(_)) =
             failure.daemon_error()
     {
         // A hotkey has no standard error that anyone sees.
-        pinentry::tell(&text::sentence(failure));
+        pinentry::tell(&text::sentence(&failure));
     }
-    result.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    failure.report()
+}
+
+fn run(arguments: Arguments, service_files: &ServiceFiles) -> Result<(), Failure> {
+    let Arguments { command, input, token_file } = arguments;
+    let Some(command) = command else {
+        if token::find(token_file.as_deref())?.is_some() {
+            return Err(Error::NotAllowed.into());
+        } else if io::stdin().is_terminal() && io::stdout().is_terminal() {
+            return watch::open(input);
+        }
+        output::say(Arguments::command().render_help());
+        return Err(Failure::usage("give one of these commands"));
+    };
+    let role =
+        || Ok::<_, Failure>(token::find(token_file.as_deref())?.map_or(Role::Owner, Role::Token));
+    match command {
+        Command::Get(command) => command.run(&mut Session::open_as(role()?, input)?),
+        Command::List(command) => command.run(&mut Session::open_as(role()?, input)?),
+        Command::Token(command @ token::Command::Refresh { .. }) => {
+            command.run(input, token_file.as_deref())
+        }
+        Command::Completion(command) => command.run(&Arguments::command()),
+        // The commands below act as the owner, which a script that holds a token did not ask for.
+        _ if role()? != Role::Owner => Err(Error::NotAllowed.into()),
+        Command::Watch(command) => command.run(input),
+        Command::Add(command) => command.run(input),
+        Command::Manage(command) => command.run(input),
+        Command::Transfer(command) => command.run(input),
+        Command::State(command) => command.run(input),
+        Command::Keys(command) => command.run(input),
+        Command::Sync(command) => command.run(input),
+        Command::Browser(command) => command.run(input),
+        Command::Token(command) => command.run(input, None),
+        Command::Log(command) => command.run(input),
+        Command::Service(command) => command.run(service_files),
+        Command::Doctor(command) => command.run(),
+    }
 }

@@ -22,7 +22,7 @@ const MAX_LINE_BYTES: u64 = 64 * 1024;
 
 /// Where the PIN comes from, when not from the terminal.
 #[derive(Clone, Copy, Default, clap::Args)]
-#[command(about = None, next_help_heading = "Giving the PIN")]
+#[command(about = None, next_help_heading = "Access")]
 pub(crate) struct Input {
     /// Read the PIN or passphrase as one line of standard input
     #[arg(long, global = true)]
@@ -45,6 +45,7 @@ impl Input {
 
 pub(crate) struct Session {
     connection: Connection,
+    is_owner: bool,
     input: Input,
     /// The first line of standard input, once read.
     piped_pin: Option<SecretText>,
@@ -54,12 +55,22 @@ pub(crate) struct Session {
 
 impl Session {
     pub(crate) fn open(input: Input) -> Result<Self, Failure> {
+        Self::open_as(Role::Owner, input)
+    }
+
+    pub(crate) fn open_as(role: Role, input: Input) -> Result<Self, Failure> {
+        let is_owner = role == Role::Owner;
         Ok(Self {
-            connection: Connection::open(Role::Owner)?,
+            connection: Connection::open(role)?,
+            is_owner,
             input,
             piped_pin: None,
             proven: None,
         })
+    }
+
+    pub(crate) fn is_owner(&self) -> bool {
+        self.is_owner
     }
 
     pub(crate) fn input(&self) -> Input {
@@ -122,7 +133,8 @@ impl Session {
 
     /// Keeps an open vault open while the user types or waits, until this command ends.
     pub(crate) fn hold_open(&mut self) -> Result<(), Failure> {
-        self.call_once(&Request::Foreground { active: true })
+        // A token does not need it open.
+        if self.is_owner { self.call_once(&Request::Foreground { active: true }) } else { Ok(()) }
     }
 
     /// Unlocks the vault if it is locked, and then holds it open.

@@ -1,7 +1,5 @@
 //! `status`, `unlock`, `lock`, `stop` and `restore-vault`.
 
-use std::time::{Duration, UNIX_EPOCH};
-
 use flauth_proto::{Generation, Methods, Request, Role, State, Status};
 use serde_json::json;
 
@@ -72,16 +70,9 @@ fn restore_vault(input: Input) -> Result<(), Failure> {
         Session::open(input)?.call_once(&Request::RestoreVault)?;
     output::say(format_args!(
         "Restored generation {number}, saved {}. Any damaged file is kept beside it.",
-        date(saved_at)
+        text::date(saved_at)
     ));
     Ok(())
-}
-
-/// RFC 3339, in UTC.
-pub(super) fn date(unix_seconds: u64) -> String {
-    const END_OF_9999: u64 = 253_402_300_799;
-    let time = UNIX_EPOCH + Duration::from_secs(unix_seconds.min(END_OF_9999));
-    humantime::format_rfc3339_seconds(time).to_string()
 }
 
 fn print_status(status: &Status, json: bool) -> Result<(), Failure> {

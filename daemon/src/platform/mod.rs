@@ -10,7 +10,7 @@ pub(crate) use system::network;
 pub(crate) use system::{
     clock::{Timer, uptime},
     desktop::Desktop,
-    endpoint::{InheritedListener, is_same_user, listen},
+    endpoint::{InheritedListener, is_same_user, listen, peer_program},
     files::{create_parent, private_file, sync_parent},
     fingerprint, keyring,
     process::{

@@ -1,6 +1,6 @@
 //! The one place that decides what a caller may do, and what holds the vault open.
 
-use flauth_proto::{Credential, Error, Request, Role, Target};
+use flauth_proto::{Credential, Error, Request, Role, Target, token::TokenRequest};
 
 /// What a permitted request does to the grace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,11 +41,21 @@ pub(crate) fn check(role: &Role, request: &Request) -> Result<Presence, Error> {
         | Request::ListTrash { .. }
         | Request::EmptyTrash { .. }
         | Request::Export { .. }
-        | Request::Sync(_) => (false, Background),
+        | Request::Sync(_)
+        | Request::Token(_)
+        | Request::Log { .. } => (false, Background),
     };
+    let token_may = matches!(
+        request,
+        Request::List { .. }
+            | Request::Get { .. }
+            | Request::Preview { .. }
+            | Request::Token(TokenRequest::Refresh)
+    );
     match role {
         Role::Owner => Ok(presence),
         Role::Browser if browser_may => Ok(presence),
-        Role::Browser => Err(Error::NotAllowed),
+        Role::Token(_) if token_may => Ok(Background),
+        Role::Browser | Role::Token(_) => Err(Error::NotAllowed),
     }
 }

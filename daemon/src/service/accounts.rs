@@ -5,6 +5,7 @@ use flauth_proto::{AccountId, AccountInfo, Credential, Edit, Error, Target};
 
 use super::Daemon;
 use crate::{
+    audit::{Happening, Record},
     sites::Site,
     vault::{Contents, Entry, History, Lookup},
 };
@@ -66,12 +67,15 @@ impl Daemon {
         target: Option<Target>,
     ) -> Result<Vec<Account>, Error> {
         let _proof = self.prove(credential).await?;
-        let state = self.state();
+        let mut state = self.state();
         let vault = state.vault()?;
         let entries = match &target {
             Some(target) => std::slice::from_ref(vault.find(target)?),
             None => &vault.contents().accounts,
         };
-        Ok(entries.iter().map(|entry| entry.account.clone()).collect())
+        let (ids, accounts): (Vec<_>, _) =
+            entries.iter().map(|entry| (entry.id, entry.account.clone())).unzip();
+        state.log(&Record::new(Happening::Export).accounts(ids));
+        Ok(accounts)
     }
 }

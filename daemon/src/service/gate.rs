@@ -6,6 +6,7 @@ use tokio::sync::MutexGuard;
 
 use super::Daemon;
 use crate::{
+    audit::{Happening, Record},
     clock::Uptime,
     crypto::{self, Hex, Key},
     platform::{self, Finger},
@@ -66,11 +67,11 @@ impl Daemon {
             crypto::off_thread(move || Ok((slot.unwrap(&factors, &vault_id)?, factors))).await?;
         let key = key.ok_or_else(|| self.refuse(kind, &header))?;
 
-        self.admit(key, epoch)?;
+        self.admit(key, kind, epoch)?;
         Ok(Proof { daemon: self, _turn: turn, kind, factors, failed_tries })
     }
 
-    fn admit(&self, key: Key, epoch: u64) -> Result<(), Error> {
+    fn admit(&self, key: Key, kind: SlotKind, epoch: u64) -> Result<(), Error> {
         let mut state = self.state();
         state.owner_proved();
         if state.lock_epoch() != epoch {
@@ -83,7 +84,7 @@ impl Daemon {
         }
         if !state.is_open() {
             let vault = state.store.open(key)?;
-            state.unlock(vault);
+            state.unlock(vault, kind);
         }
         state.touch(View::Proof);
         Ok(())
@@ -91,7 +92,10 @@ impl Daemon {
 
     fn refuse(&self, kind: SlotKind, header: &Header) -> Error {
         match kind {
-            SlotKind::Recovery => Error::WrongRecoveryKey,
+            SlotKind::Recovery => {
+                self.state().log(&Record::new(Happening::FailedTry).detail(kind.describe()));
+                Error::WrongRecoveryKey
+            }
             SlotKind::NoPin | SlotKind::Fingerprint => KeyringError::KeyMissing.into(),
             SlotKind::Pin | SlotKind::Passphrase => {
                 let (mut state, now) = (self.state(), Uptime::now());
@@ -99,7 +103,9 @@ impl Daemon {
                 let attempts_left =
                     state.ledger.lockout().attempts_left(now, state.ledger.policy());
                 tracing::info!(attempts_left, "wrong try");
+                state.log(&Record::new(Happening::FailedTry).detail(kind.describe()));
                 if retry_in.is_some() {
+                    state.log(&Record::new(Happening::Lockout));
                     state.lock(LockCause::Lockout);
                 }
                 state.announce(Event::StatusChanged);
@@ -125,6 +131,9 @@ impl Daemon {
             Ok(Finger::Matched) => Ok(()),
             Ok(Finger::NotMatched) => {
                 self.state().ledger.update(|record| record.lockout.count_wrong_finger());
+                self.state().log(
+                    &Record::new(Happening::FailedTry).detail(SlotKind::Fingerprint.describe()),
+                );
                 refused("it did not match")
             }
             Err(reason) => refused(&reason),

@@ -10,6 +10,7 @@ use super::{
     gate::{device_key, not_applicable},
 };
 use crate::{
+    audit::{Happening, Record},
     crypto::{self, Hex, Key},
     platform::{self, keyring},
     vault::{self, DeviceKey, Factors, Header, RecoveryKey, Slot, SlotKind},
@@ -38,7 +39,7 @@ impl Daemon {
         let vault = state.store.create(id, slots, key)?;
         state.owner_proved();
         if state.lock_epoch() == epoch {
-            state.unlock(vault);
+            state.unlock(vault, kind);
         }
         Ok(NewKeys { recovery_key, methods })
     }
@@ -91,6 +92,7 @@ impl Daemon {
         let mut state = self.state();
         state.lock_if_file_changed();
         let generation = state.store.restore()?;
+        state.log(&Record::new(Happening::VaultRestored));
         state.announce(Event::StatusChanged);
         Ok(generation)
     }

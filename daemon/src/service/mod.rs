@@ -4,6 +4,7 @@ mod accounts;
 mod codes;
 mod gate;
 mod keys;
+mod tokens;
 
 use std::cell::{RefCell, RefMut};
 
@@ -11,6 +12,7 @@ use flauth_proto::{Diagnosis, Error, Paths, Reply, Request, Role, Status, Unlock
 use tokio::sync::Mutex;
 
 use crate::{
+    audit::{self, Happening, Record},
     clock::Uptime,
     crypto::Key,
     platform,
@@ -27,6 +29,7 @@ use crate::{
 pub(crate) struct Caller {
     pub(crate) role: Role,
     pub(crate) view: View,
+    pub(crate) program: Option<String>,
 }
 
 /// What all the daemon's tasks share.
@@ -59,6 +62,16 @@ impl Daemon {
         if access::check(&caller.role, &request)? == Presence::Foreground {
             self.state().moment();
         }
+        let served = async {
+            match &caller.role {
+                Role::Token(token) => self.serve_token(token, request).await,
+                Role::Owner | Role::Browser => self.serve(caller, request).await,
+            }
+        };
+        audit::PROGRAM.scope(caller.program.clone(), served).await
+    }
+
+    async fn serve(&self, caller: &Caller, request: Request) -> Result<Reply, Error> {
         Ok(match request {
             // The server acts on these two once it has sent the reply.
             Request::Stop => done(|| self.state().lock(LockCause::Shutdown)),
@@ -77,7 +90,9 @@ impl Daemon {
             Request::Foreground { active: true } => done(|| self.state().touch(caller.view)),
             Request::Foreground { active: false } => done(|| self.state().leave(caller.view)),
             Request::List { query } => self.list(&query)?.into(),
-            Request::Get { target, which } => self.get(&target, which)?.into(),
+            Request::Get { target, which } => {
+                self.get(&target, which, Record::new(Happening::Code))?.into()
+            }
             Request::Preview { ids } => self.preview(&ids)?.into(),
             Request::Add { accounts, dry_run: true } => {
                 self.state().vault()?.contents().clone().add(accounts)?.into()
@@ -100,6 +115,8 @@ impl Daemon {
             Request::LinkSite { id, origin } => self.link_site(id, &origin)?.into(),
             Request::Fill { id, origin } => self.fill(id, &origin)?.into(),
             Request::Sync(request) => sync::handle(self, request).await?.into(),
+            Request::Token(request) => self.manage_tokens(request).await?,
+            Request::Log { since } => self.state().read_log(since)?.into(),
         })
     }
 

@@ -4,6 +4,11 @@ use flauth_otp::Account;
 use flauth_proto::{AccountId, AccountInfo};
 use serde::{Deserialize, Serialize};
 
+use crate::{
+    crypto::{Key, StoredKey},
+    tokens::GrantKey,
+};
+
 /// The payload. It is JSON, so a new field needs only a default.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -13,6 +18,15 @@ pub(crate) struct Contents {
     /// In the order of removal.
     pub(crate) trash: Vec<Entry>,
     pub(crate) sync: crate::sync::Stored,
+    pub(crate) grants: Vec<GrantKey>,
+    /// Seals the web origins in the log. Every save makes sure that there is one.
+    pub(crate) log_key: Option<StoredKey>,
+}
+
+impl Contents {
+    pub(crate) fn log_key(&self) -> Option<Key> {
+        self.log_key.as_ref().map(StoredKey::key)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -21,6 +21,17 @@ pub(crate) enum SlotKind {
 }
 
 impl SlotKind {
+    /// For the log.
+    pub(crate) fn describe(self) -> &'static str {
+        match self {
+            Self::Pin => "PIN",
+            Self::Passphrase => "passphrase",
+            Self::NoPin => "no PIN",
+            Self::Recovery => "recovery key",
+            Self::Fingerprint => "fingerprint",
+        }
+    }
+
     fn purpose(self) -> &'static str {
         match self {
             Self::Pin => "flauthd slot pin",

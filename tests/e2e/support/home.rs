@@ -90,6 +90,15 @@ impl Home {
         self.env.remove(variable);
     }
 
+    /// Puts a shell script of that name first on the `PATH`, for a program that cannot run here.
+    pub(crate) fn script(&mut self, name: &str, body: &str) {
+        // Written by another process: a descriptor open here could leak into another test's
+        // child, and make the file too busy to run.
+        let write = format!("mkdir -p mock && cat > mock/{name} && chmod +x mock/{name}");
+        self.command("sh").args(["-c", &write]).run_with(format!("#!/bin/sh\n{body}\n")).ok();
+        self.set("PATH", format!("{}:{}", self.path("mock").display(), self.env["PATH"].display()));
+    }
+
     /// Replaces `config.toml` in one step.
     pub(crate) fn configure(&self, toml: &str) {
         fs::write(self.path("config.new"), toml).unwrap();

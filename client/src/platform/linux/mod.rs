@@ -2,6 +2,7 @@ pub(crate) mod browsers;
 pub(crate) mod clipboard;
 pub(crate) mod desktop;
 pub(crate) mod endpoint;
+pub(crate) mod health;
 pub(crate) mod process;
 pub(crate) mod service;
 pub(crate) mod terminal;

@@ -1,7 +1,8 @@
 //! The Unix socket.
 
 use std::{
-    fs, io,
+    fs,
+    io::{self, Read},
     os::{fd::OwnedFd, unix::fs::FileTypeExt},
     path::Path,
 };
@@ -41,4 +42,21 @@ pub(crate) fn listen(path: &Path, inherited: Option<InheritedListener>) -> io::R
 
 pub(crate) fn is_same_user(stream: &Stream) -> bool {
     stream.peer_creds().is_ok_and(|peer| peer.euid() == Some(rustix::process::geteuid().as_raw()))
+}
+
+/// The names that the peer and its parent give themselves, such as `flauthctl from bash`.
+pub(crate) fn peer_program(stream: &Stream) -> Option<String> {
+    let (name, parent) = name_and_parent(stream.peer_creds().ok()?.pid()?)?;
+    Some(
+        name_and_parent(parent).map_or(name.clone(), |(parent, _)| format!("{name} from {parent}")),
+    )
+}
+
+fn name_and_parent(pid: i32) -> Option<(String, i32)> {
+    // "pid (name) state parent ...", where the name may hold anything.
+    let mut start = [0; 128];
+    let length = fs::File::open(format!("/proc/{pid}/stat")).ok()?.read(&mut start).ok()?;
+    let stat = String::from_utf8_lossy(&start[..length]);
+    let (name, rest) = stat.split_once('(')?.1.rsplit_once(')')?;
+    Some((name.to_owned(), rest.split_whitespace().nth(1)?.parse().ok()?))
 }

@@ -1,0 +1,108 @@
+#!/bin/sh
+# Builds and installs Flauth for this user, and on a terminal goes on to a first code.
+set -eu
+
+PROGRAMS="flauthd flauthctl flauth-tray flauth-native-host flauth-cli"
+
+usage() {
+    cat <<END
+Usage: install.sh [--prefix DIR] [--from DIR] [--uninstall]
+
+  --prefix DIR  install under DIR (default: ~/.local)
+  --from DIR    take the programs from DIR, and build nothing
+  --uninstall   remove the programs and the service; the vault stays
+END
+}
+
+say() { printf '%s\n' "$*" >&2; }
+fail() { say "install.sh: $*"; exit 1; }
+misuse() { usage >&2; exit 2; }
+
+build() {
+    command -v cargo >/dev/null || fail "cargo is not installed. Get Rust from https://rustup.rs"
+    source=$(cd "$(dirname "$0")" && pwd)
+    target=${CARGO_TARGET_DIR:-$source/target}
+    cargo build --release --locked --manifest-path "$source/Cargo.toml" --target-dir "$target" --bins
+    from=$target/release
+}
+
+install_programs() {
+    for program in $PROGRAMS; do
+        [ -x "$from/$program" ] || fail "$from has no $program"
+    done
+    mkdir -p "$prefix/bin"
+    for program in $PROGRAMS; do
+        # By rename, so that a program that is running is left undisturbed.
+        install -m 755 "$from/$program" "$prefix/bin/.$program.new"
+        mv -f "$prefix/bin/.$program.new" "$prefix/bin/$program"
+    done
+    "$ctl" manuals "$prefix/share"
+    say "Installed Flauth in $prefix/bin."
+}
+
+start_service() {
+    # A daemon from an earlier install must not serve the new programs.
+    "$ctl" stop
+    if systemctl --user show-environment >/dev/null 2>&1; then
+        "$ctl" service install || say "Going on without the service: the daemon starts on demand."
+    else
+        say "No service manager runs for this login, so the daemon starts on demand."
+    fi
+}
+
+first_code() {
+    "$ctl" status --json | grep -q '"uninitialized"' || return 0
+    if [ -t 0 ] && [ -t 2 ]; then
+        say ""
+        "$ctl" init
+        say "Add a first account now, or just press Enter to do it later."
+        "$ctl" add || :
+    else
+        say "Next: flauthctl init, then flauthctl add."
+    fi
+}
+
+uninstall() {
+    [ -x "$ctl" ] || fail "Flauth is not installed in $prefix. Give the --prefix that you installed with"
+    "$ctl" service uninstall || :
+    "$ctl" browser uninstall || :
+    "$ctl" stop || :
+    for program in $PROGRAMS; do
+        rm -f "$prefix/bin/$program"
+    done
+    rm -f "$prefix"/share/man/man1/flauthctl*.1 "$prefix/share/bash-completion/completions/flauthctl" \
+        "$prefix/share/zsh/site-functions/_flauthctl" "$prefix/share/fish/vendor_completions.d/flauthctl.fish"
+    say "Removed Flauth from $prefix. Your vault and settings are untouched."
+}
+
+prefix=${HOME:-}/.local from='' action=install
+while [ $# -gt 0 ]; do
+    case $1 in
+        --prefix) [ $# -gt 1 ] || misuse; prefix=$2; shift ;;
+        --prefix=*) prefix=${1#*=} ;;
+        --from) [ $# -gt 1 ] || misuse; from=$2; shift ;;
+        --uninstall) action=uninstall ;;
+        -h | --help) usage; exit ;;
+        *) misuse ;;
+    esac
+    shift
+done
+case $prefix in /*) ;; *) prefix=$PWD/$prefix ;; esac
+ctl=$prefix/bin/flauthctl
+
+if [ $action = uninstall ]; then
+    uninstall
+    exit
+fi
+[ -n "$from" ] || build
+install_programs
+if [ -n "${SUDO_USER:-}" ]; then
+    say "Next, as yourself: flauthctl service install, flauthctl init, flauthctl add."
+    exit
+fi
+start_service
+first_code
+case :$PATH: in
+    *:"$prefix/bin":*) ;;
+    *) say "To run flauthctl by name, add $prefix/bin to your PATH." ;;
+esac

@@ -1,0 +1,104 @@
+//! `doctor`, completions and man pages.
+
+use std::{fs, os::unix::fs::PermissionsExt};
+
+use serde_json::Value;
+
+use crate::support::{FLAUTHCTL, FLAUTHD, GITHUB, Home, Output, Run, Tmux};
+
+fn problems(output: &Output) -> Vec<String> {
+    let checks: Vec<Value> = serde_json::from_str(&output.stdout).unwrap();
+    let problems = checks.iter().filter(|check| check["ok"] == false);
+    problems
+        .map(|check| {
+            format!(
+                "{}: {}",
+                check["subject"].as_str().unwrap(),
+                check["message"].as_str().unwrap()
+            )
+        })
+        .collect()
+}
+
+#[test]
+fn a_server_with_no_desktop_is_healthy_and_each_trouble_has_its_remedy() {
+    let mut home = Home::unlocked();
+    let report = home.ctl(&["doctor"]).ok();
+    for subject in [
+        "daemon",
+        "permissions",
+        "keyring",
+        "clock",
+        "service",
+        "tray",
+        "clipboard",
+        "pinentry",
+        "browser",
+    ] {
+        assert!(report.to_lowercase().contains(subject), "{subject} in {report}");
+    }
+    home.script("timedatectl", "echo no");
+    fs::set_permissions(home.data("vault"), fs::Permissions::from_mode(0o644)).unwrap();
+    home.configure("[lock]\ngrace = 'soon'");
+    home.ctl(&["stop"]).ok();
+    let found = problems(&home.ctl(&["doctor", "--json"]).says(1, "3 problems"));
+    for (problem, remedy) in found.iter().zip(["line 2", "chmod go=", "timedatectl set-ntp true"]) {
+        assert!(problem.contains(remedy), "{found:?}");
+    }
+}
+
+#[test]
+fn a_daemon_left_from_an_older_install_is_restarted() {
+    let home = Home::new();
+    home.command("cp").args([FLAUTHCTL, FLAUTHD, "."]).run().ok();
+    let old =
+        home.command(home.path("flauthctl")).args(["status", "--json"]).run().json()["pid"].clone();
+    home.init();
+    assert!(!home.ctl(&["doctor"]).ok().contains("restarted"));
+    fs::remove_file(home.path("flauthd")).unwrap();
+    assert!(home.ctl(&["doctor"]).ok().contains("restarted, as it was left from another install"));
+    assert_ne!(home.status()["pid"], old);
+}
+
+#[test]
+#[ignore = "needs tmux, zsh and fish"]
+fn each_shell_completes_commands_and_account_names_and_runs_nothing_from_a_name() {
+    let home = Home::with_accounts(&[GITHUB, "otpauth://totp/$(touch pwned):`id`?secret=MFRGGZDF"]);
+    home.ctl(&["manuals", "share"]).ok();
+    for (shell, setup) in [
+        ("bash --norc", "source share/bash-completion/completions/flauthctl"),
+        ("zsh -f", "fpath+=$PWD/share/zsh/site-functions; autoload compinit; compinit -u -D"),
+        ("fish --no-config", "source share/fish/vendor_completions.d/flauthctl.fish"),
+    ] {
+        let terminal = Tmux::run(&home, shell);
+        terminal.type_text(&format!("{setup}; printf 'rea%s\\n' dy\n"));
+        terminal.wait_for("ready");
+        terminal.type_text("flauthctl remo\t");
+        terminal.wait_for("flauthctl remove");
+        terminal.type_text("gi\t");
+        terminal.wait_for("flauthctl remove github");
+    }
+    assert!(!home.path("pwned").exists());
+}
+
+#[test]
+fn completion_never_prompts_or_starts_a_daemon() {
+    let home = Home::with_accounts(&[GITHUB]);
+    assert_eq!(home.ctl(&["account-words"]).ok(), "ana\ngithub");
+    for command in ["lock", "stop"] {
+        home.ctl(&[command]).ok();
+        assert_eq!(home.ctl(&["account-words"]).ok(), "");
+    }
+    assert!(!home.paths().endpoint.exists());
+    assert!(!home.ctl(&["completions", "fish"]).ok().contains("manuals"));
+}
+
+#[test]
+#[ignore = "needs man-db"]
+fn man_shows_a_page_for_each_command() {
+    let home = Home::bare();
+    home.ctl(&["manuals", "share"]).ok();
+    let page = |name| home.command("man").args(["-M", "share/man", name]).run().ok();
+    assert!(page("flauthctl").contains("Exit codes"));
+    assert!(page("flauthctl-token-create").contains("renewable"));
+}
