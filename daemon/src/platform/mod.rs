@@ -5,7 +5,6 @@ mod linux;
 #[cfg(target_os = "linux")]
 use linux as system;
 
-#[expect(unused_imports)]
 pub(crate) use system::network;
 pub(crate) use system::{
     clock::{Timer, uptime},

@@ -1,0 +1,75 @@
+//! The task that syncs after an unlock, a change, or news in a local folder. While the vault is
+//! locked or sync is off it has no timer and no watch.
+
+use std::{future, rc::Rc};
+
+use flauth_proto::{
+    Error, Event,
+    sync::{Remote, SyncError},
+};
+use tokio::time::sleep;
+
+use super::{Trigger, remote, round::Goal};
+use crate::{clock::Uptime, service::Daemon, watch::FolderWatch};
+
+pub(super) async fn run(daemon: Rc<Daemon>) {
+    let (runner, mut events) = (&daemon.sync, daemon.state().subscribe());
+    let (mut watch, mut seen_edits): (Option<(String, FolderWatch)>, _) = (None, None);
+    loop {
+        let link = super::link(&daemon, |link| match &link.remote {
+            Remote::Folder { path } => (link.edits, Some(path.clone())),
+            Remote::WebDav { .. } => (link.edits, None),
+        });
+        let due = match &link {
+            Ok((edits, folder)) => {
+                let has_changes = runner.note_edits(*edits);
+                let mut pace = runner.pace.borrow_mut();
+                if seen_edits.replace(*edits) != Some(*edits) && has_changes {
+                    pace.want(Uptime::now());
+                }
+                pace.due(has_changes, folder.is_none())
+            }
+            Err(error) => {
+                // The vault may have been replaced by one that has no sync.
+                if *error == Error::Sync(SyncError::NotSetUp) {
+                    runner.noting(&daemon, |journal| journal.replace(None));
+                }
+                None
+            }
+        };
+        let folder = link.ok().and_then(|(_, folder)| folder);
+        watch.take_if(|(watched, _)| Some(&*watched) != folder.as_ref());
+        if let Some(folder) = folder.filter(|_| watch.is_none())
+            && let Some(started) = remote::watch(folder.clone(), runner.own_name()).await
+        {
+            watch = Some((folder, started));
+            // Whatever changed before the watch began has to be fetched too.
+            runner.pace.borrow_mut().want(Uptime::now());
+            continue;
+        }
+
+        tokio::select! {
+            biased;
+            event = events.recv() => if matches!(event, Ok(Event::Unlocked) | Err(_)) {
+                runner.pace.borrow_mut().want(Uptime::now());
+            },
+            () = runner.replan.notified() => {}
+            () = or_never(watch.as_ref().map(|(_, watch)| watch.changed())) => {
+                // It is made anew, as the change may have been to the folders themselves.
+                watch = None;
+                runner.pace.borrow_mut().want(Uptime::now());
+            }
+            () = or_never(due.map(|due| sleep(Uptime::now().until(due)))) => {
+                // Its outcome is in the journal.
+                let _ = super::sync(&daemon, Goal::Merge, Trigger::Automatic).await;
+            }
+        }
+    }
+}
+
+async fn or_never(event: Option<impl Future<Output = ()>>) {
+    match event {
+        Some(event) => event.await,
+        None => future::pending().await,
+    }
+}

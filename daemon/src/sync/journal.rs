@@ -1,0 +1,102 @@
+//! How sync has been going. It is kept outside the vault, so that trouble shows while that is
+//! locked, and so it holds no account and no credential.
+
+use std::{
+    cell::RefCell,
+    path::{Path, PathBuf},
+};
+
+use flauth_proto::sync::clock_warning;
+use serde::{Deserialize, Serialize};
+
+use crate::files;
+
+const MAX_BYTES: usize = 64 * 1024;
+/// One failure is often a network that is not up yet.
+const FAILURES_TO_WARN: u32 = 2;
+const UNSENT_SECONDS_TO_WARN: u64 = 24 * 3600;
+
+/// Times are Unix seconds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Notes {
+    pub(super) last_success: Option<u64>,
+    pub(super) last_error: Option<(u64, String)>,
+    /// In a row.
+    pub(super) failures: u32,
+    pub(super) remote_modified: Option<u64>,
+    pub(super) clock_skew: Option<i64>,
+    /// The vault's count of edits when this machine's file was last up to date.
+    pub(super) sent_edits: u64,
+    pub(super) unsent_since: Option<u64>,
+    /// The start of the phone's file while we upload it, by which we know a stump as our own.
+    pub(super) unfinished_upload: Option<String>,
+}
+
+impl Notes {
+    pub(super) fn warning(&self, now: u64) -> Option<String> {
+        let failing = self.last_error.as_ref().filter(|_| self.failures >= FAILURES_TO_WARN);
+        let waited = self.unsent_since.map_or(0, |since| now.saturating_sub(since));
+        match failing {
+            Some((_, error)) => Some(format!("sync keeps failing: {error}")),
+            None if waited > UNSENT_SECONDS_TO_WARN => {
+                Some("a change has waited over a day to be synced. Run `flauthctl sync`".to_owned())
+            }
+            None => self.clock_skew.map(clock_warning),
+        }
+    }
+}
+
+/// There are notes exactly while sync is set up.
+pub(super) struct Journal {
+    path: PathBuf,
+    notes: RefCell<Option<Notes>>,
+}
+
+impl Journal {
+    pub(super) fn load(folder: &Path) -> Self {
+        let path = folder.join("sync.json");
+        let json = files::read(&path, MAX_BYTES).ok().flatten();
+        let notes = json.map(|json| serde_json::from_slice(&json).unwrap_or_default());
+        Self { path, notes: RefCell::new(notes) }
+    }
+
+    pub(super) fn read<T>(&self, read: impl FnOnce(&Notes) -> T) -> Option<T> {
+        self.notes.borrow().as_ref().map(read)
+    }
+
+    pub(super) fn update(&self, change: impl FnOnce(&mut Notes)) {
+        let mut notes = self.read(Notes::clone).unwrap_or_default();
+        change(&mut notes);
+        self.replace(Some(notes));
+    }
+
+    /// No account depends on the notes, so failing to store them fails nothing.
+    pub(super) fn replace(&self, notes: Option<Notes>) {
+        if *self.notes.borrow() == notes {
+            return;
+        }
+        let stored = match &notes {
+            Some(notes) => serde_json::to_vec(notes)
+                .map_err(Into::into)
+                .and_then(|json| files::replace(&self.path, &json)),
+            None => files::remove(&self.path),
+        };
+        if let Err(error) = stored {
+            tracing::warn!(%error, "cannot store the state of sync");
+        }
+        self.notes.replace(notes);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_change_that_every_lock_keeps_from_going_out_is_warned_of_after_a_day() {
+        let notes = Notes { unsent_since: Some(1000), ..Notes::default() };
+        assert_eq!(notes.warning(1000 + 23 * 3600), None);
+        assert!(notes.warning(1000 + 25 * 3600).unwrap().contains("over a day"));
+    }
+}

@@ -1,0 +1,177 @@
+//! What the machines know of one account. Every part only ever grows by `join`, which is what
+//! makes the merge commutative, associative and idempotent.
+
+use std::{cmp::Ordering, collections::BTreeSet};
+
+use flauth_otp::{Account, Details, Kind, Params, Secret};
+use flauth_proto::AccountId;
+use serde::{Deserialize, Serialize};
+
+/// When a field was edited: Unix milliseconds, but always above the stamp that it replaces.
+pub(super) type Stamp = u64;
+/// Of a value from the phone's file, which yields to any other.
+pub(super) const FROM_PHONE: Stamp = 0;
+/// Of a value that the account was added with.
+pub(super) const ORIGINAL: Stamp = 1;
+
+/// The higher stamp wins, and between equal stamps the higher value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct Stamped<T>(pub(super) Stamp, pub(super) T);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Place {
+    #[default]
+    Listed,
+    Trashed,
+    /// Some machine emptied its trash of it.
+    Destroyed,
+}
+
+/// It needs no clock: a restore outranks every removal that it knew of, and any made meanwhile.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct Presence {
+    pub(super) restores: u32,
+    pub(super) place: Place,
+}
+
+/// A HOTP counter. The highest wins, unless the owner has set that very one back.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Counter {
+    highest: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    setback: Option<Setback>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct Setback {
+    /// It is void once any machine has gone beyond this.
+    from: u64,
+    number: u32,
+    to: u64,
+}
+
+impl Counter {
+    pub(super) fn value(self) -> u64 {
+        self.standing_setback().map_or(self.highest, |setback| setback.to)
+    }
+
+    pub(super) fn set(&mut self, value: u64) {
+        let standing = self.standing_setback();
+        if value < self.value() {
+            let number = standing.map_or(0, |setback| setback.number.saturating_add(1));
+            self.setback = Some(Setback { from: self.highest, number, to: value });
+        } else if value > self.highest {
+            self.highest = value;
+        } else if let Some(setback) = standing {
+            self.setback = Some(Setback { to: value, ..setback });
+        }
+    }
+
+    /// Takes note that some machine got as far as `value`.
+    pub(super) fn reached(&mut self, value: u64) {
+        self.highest = self.highest.max(value);
+    }
+
+    fn standing_setback(self) -> Option<Setback> {
+        self.setback.filter(|setback| setback.from >= self.highest)
+    }
+}
+
+/// Parameters without their counter, in an order that settles ties.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Series(pub(super) Params);
+
+impl Ord for Series {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let key = |Self(p): &Self| (p.kind.name(), p.kind.period(), p.algorithm as u8, p.digits);
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Series {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// What goes when an account is destroyed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Body {
+    pub(super) secret: Secret,
+    pub(super) issuer: Stamped<String>,
+    pub(super) name: Stamped<String>,
+    pub(super) groups: Stamped<Vec<String>>,
+    pub(super) note: Stamped<String>,
+    pub(super) favourite: Stamped<bool>,
+    pub(super) sites: Stamped<Vec<String>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Record {
+    /// One for each time that the account was added. Records that share one are one account.
+    pub(super) ids: BTreeSet<AccountId>,
+    pub(super) presence: Presence,
+    pub(super) params: Stamped<Series>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(super) counter: Counter,
+    /// Its place in the user's order.
+    pub(super) rank: Stamped<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) body: Option<Body>,
+}
+
+impl Record {
+    /// `other` has the same secret.
+    pub(super) fn join(&mut self, other: Self) {
+        self.ids.extend(other.ids);
+        raise(&mut self.presence, other.presence);
+        raise(&mut self.params, other.params);
+        raise(&mut self.counter.highest, other.counter.highest);
+        raise(&mut self.counter.setback, other.counter.setback);
+        raise(&mut self.rank, other.rank);
+        match (&mut self.body, other.body) {
+            (Some(ours), Some(theirs)) => {
+                raise(&mut ours.issuer, theirs.issuer);
+                raise(&mut ours.name, theirs.name);
+                raise(&mut ours.groups, theirs.groups);
+                raise(&mut ours.note, theirs.note);
+                raise(&mut ours.favourite, theirs.favourite);
+                raise(&mut ours.sites, theirs.sites);
+            }
+            (ours @ None, theirs) => *ours = theirs,
+            (Some(_), None) => {}
+        }
+    }
+
+    pub(super) fn is_listed(&self) -> bool {
+        self.presence.place == Place::Listed
+    }
+
+    pub(super) fn account(&self) -> Option<Account> {
+        let Body { secret, issuer, name, groups, note, favourite, sites } = self.body.clone()?;
+        let Series(mut params) = self.params.1;
+        if let Kind::Hotp { counter } = &mut params.kind {
+            *counter = self.counter.value();
+        }
+        let details = Details {
+            issuer: issuer.1,
+            name: name.1,
+            groups: groups.1,
+            note: note.1,
+            favourite: favourite.1,
+            sites: sites.1,
+        };
+        Some(Account { details, params, secret })
+    }
+}
+
+fn raise<T: Ord>(ours: &mut T, theirs: T) {
+    if theirs > *ours {
+        *ours = theirs;
+    }
+}
+
+pub(super) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

@@ -1,0 +1,288 @@
+//! Machines are simulated with the vault's own operations, so every state here can really occur.
+
+use flauth_otp::{Details, Kind, Params};
+use flauth_proto::Edit;
+use proptest::{
+    prelude::*,
+    test_runner::{Config, RngSeed},
+};
+
+use super::*;
+
+const HOTP: Params = params(Kind::Hotp { counter: 5 }, 6);
+const TOTP: Params = params(Kind::Totp { period: 30 }, 6);
+const LONG: Params = params(Kind::Totp { period: 30 }, 8);
+
+const fn params(kind: Kind, digits: u8) -> Params {
+    Params { kind, algorithm: flauth_otp::Algorithm::Sha1, digits }
+}
+
+fn account(secret: u8, params: Params, name: &str) -> Account {
+    let secret = Secret::from_bytes(&[secret; 10]).unwrap();
+    Account { details: Details::named("", name), params, secret }
+}
+
+#[derive(Clone, Debug)]
+enum Step {
+    Add(u8, Params),
+    FromPhone(u8),
+    Rename(usize, &'static str),
+    Note(usize, &'static str),
+    SetParams(usize, Params),
+    Advance(usize),
+    Move(usize, usize),
+    Remove(usize),
+    Restore(usize),
+    EmptyTrash,
+}
+use Step::*;
+
+impl Holdings {
+    /// A step that the vault refuses changes nothing.
+    fn step(&mut self, step: Step, now: u64) {
+        let pick = |entries: &[Entry], at: usize| {
+            at.checked_rem(entries.len()).map(|at| entries[at].id).ok_or(Error::NoMatch)
+        };
+        let (old, mut new) = (&self.contents, self.contents.clone());
+        let listed = |at| pick(&old.accounts, at);
+        let done = match step {
+            Add(secret, params) => new.add(vec![account(secret, params, "new")]).map(drop),
+            FromPhone(secret) => {
+                self.take_from_phone(&[account(secret, TOTP, "phone")], now).unwrap();
+                return;
+            }
+            Rename(at, name) => listed(at).and_then(|id| {
+                new.edit(id, Edit { name: Some(name.into()), ..Edit::default() }).map(drop)
+            }),
+            Note(at, note) => listed(at).and_then(|id| {
+                new.edit(id, Edit { note: Some(note.into()), ..Edit::default() }).map(drop)
+            }),
+            SetParams(at, params) => listed(at).and_then(|id| {
+                let change = flauth_proto::ParamsEdit {
+                    credential: flauth_proto::Credential::Device,
+                    kind: Some(params.kind),
+                    algorithm: None,
+                    digits: Some(params.digits),
+                };
+                new.edit(id, Edit { params: Some(change), ..Edit::default() }).map(drop)
+            }),
+            Advance(at) => listed(at).and_then(|id| new.advance(id).map(drop)),
+            Move(at, to) => listed(at).and_then(|id| new.reorder(id, to).map(drop)),
+            Remove(at) => listed(at).and_then(|id| new.remove(id).map(drop)),
+            Restore(at) => pick(&old.trash, at).and_then(|id| new.restore(id).map(drop)),
+            EmptyTrash => {
+                new.trash.clear();
+                Ok(())
+            }
+        };
+        if done.is_ok() {
+            self.marks.note(old, &new.accounts, &new.trash, now);
+            self.contents = new;
+        }
+    }
+
+    fn after(&self, steps: &[Step], now: u64) -> Self {
+        let mut machine = self.clone();
+        steps.iter().for_each(|step| machine.step(step.clone(), now));
+        machine
+    }
+
+    fn with(&self, other: &Self) -> Self {
+        let mut machine = self.clone();
+        machine.merge(other.published()).unwrap();
+        machine
+    }
+
+    fn listed(&self) -> Vec<Account> {
+        self.contents.accounts.iter().map(|entry| entry.account.clone()).collect()
+    }
+
+    fn secrets(&self) -> HashSet<Secret> {
+        self.entries().map(|entry| entry.account.secret.clone()).collect()
+    }
+}
+
+fn machine(steps: &[Step]) -> Holdings {
+    Holdings::default().after(steps, 1000)
+}
+
+fn counter(counter: u64) -> Params {
+    params(Kind::Hotp { counter }, 6)
+}
+
+/// Both list exactly `expected` once each has merged the other.
+#[track_caller]
+fn assert_meet(a: &Holdings, b: &Holdings, expected: &[Account]) {
+    assert_eq!(a.with(b).listed(), expected);
+    assert_eq!(b.with(a).listed(), expected);
+}
+
+/// Three machines after random edits under random clocks, with random merges between them.
+fn machines() -> impl Strategy<Value = [Holdings; 3]> {
+    let params = || prop::sample::select(vec![HOTP, counter(2), TOTP, LONG]);
+    let text = || prop::sample::select(vec!["a", "b", "c"]);
+    let step = prop_oneof![
+        3 => (0..4u8, params()).prop_map(|(secret, params)| Add(secret, params)),
+        1 => (0..4u8).prop_map(FromPhone),
+        2 => (0..6usize, text()).prop_map(|(at, name)| Rename(at, name)),
+        1 => (0..6usize, text()).prop_map(|(at, note)| Note(at, note)),
+        1 => (0..6usize, params()).prop_map(|(at, params)| SetParams(at, params)),
+        2 => (0..6usize).prop_map(Advance),
+        2 => (0..6usize, 0..6usize).prop_map(|(at, to)| Move(at, to)),
+        2 => (0..6usize).prop_map(Remove),
+        1 => (0..6usize).prop_map(Restore),
+        1 => Just(EmptyTrash),
+    ];
+    let turn = (
+        0..3usize,
+        step,
+        any::<u64>().no_shrink(),
+        0..6u64,
+        prop::option::weighted(0.3, 0..3usize),
+    );
+    prop::collection::vec(turn, 0..50).prop_map(|turns| {
+        let mut machines: [Holdings; 3] = Default::default();
+        for (at, step, id, now, source) in turns {
+            let held = machines[at].marks.held.len();
+            machines[at].step(step, now);
+            // Ids settle ties, so they too come from the seed.
+            let Holdings { contents, marks } = &mut machines[at];
+            if let Some(added) = contents.accounts.last_mut().filter(|_| marks.held.len() > held) {
+                let mark = marks.held.remove(&added.id).unwrap();
+                added.id = AccountId(id);
+                marks.held.insert(added.id, mark);
+            }
+            if let Some(source) = source {
+                machines[at] = machines[at].with(&machines[source]);
+            }
+        }
+        machines
+    })
+}
+
+fn joined(a: &Replica, b: &Replica) -> Replica {
+    let mut joined = a.clone();
+    joined.merge(b.clone());
+    joined
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn the_merge_is_commutative_associative_and_idempotent(machines in machines()) {
+        let [a, b, c] = machines.map(|machine| machine.published());
+        prop_assert!(a.is_well_formed());
+        prop_assert_eq!(joined(&a, &b), joined(&b, &a));
+        prop_assert_eq!(joined(&joined(&a, &b), &c), joined(&a, &joined(&b, &c)));
+        prop_assert_eq!(joined(&a, &a), a);
+    }
+
+    #[test]
+    fn machines_converge_and_none_loses_a_secret([a, b, c] in machines()) {
+        let before = [&a, &b, &c].map(Holdings::secrets);
+        // A second lap, as a machine does not pass on the fields of what it takes for destroyed.
+        let lap = |c: &Holdings| c.with(&b.with(&a.with(c)));
+        let c = lap(&lap(&c));
+        let after = [a.with(&c), b.with(&c), c];
+        for (machine, before) in after.iter().zip(before) {
+            prop_assert!(machine.secrets().is_superset(&before));
+            prop_assert_eq!(machine.listed(), after[2].listed());
+            prop_assert_eq!(machine.published(), after[2].published());
+            prop_assert_eq!(&machine.with(&after[2]).contents, &machine.contents);
+        }
+        let listed = after[0].listed();
+        let series: HashSet<_> = listed.iter().map(|a| (&a.secret, a.params.without_counter())).collect();
+        prop_assert_eq!(series.len(), listed.len());
+    }
+
+    #[test]
+    fn an_old_file_undoes_no_edit([a, ..] in machines(), at in 0..6usize, to in 0..6usize) {
+        let old = a.with(&a);
+        let new = old.after(&[Move(at, to), Rename(to, "0"), Advance(at), Remove(at + 1)], 0);
+        prop_assert_eq!(new.with(&old).listed(), new.with(&new).listed());
+        let names = |machine: &Holdings| -> Vec<_> {
+            machine.contents.accounts.iter().map(|e| (e.id, e.account.details.clone())).collect()
+        };
+        prop_assert_eq!(names(&new.with(&old)), names(&new));
+    }
+}
+
+#[test]
+fn a_rename_here_and_a_used_code_there_both_count() {
+    let base = machine(&[Add(1, HOTP)]);
+    let (a, b) =
+        (base.after(&[Rename(0, "work")], 2000), base.after(&[Advance(0), Advance(0)], 3000));
+    assert_meet(&a, &b, &[account(1, counter(7), "work")]);
+}
+
+#[test]
+fn the_newest_edit_wins_and_a_clock_in_the_future_does_not_win_for_ever() {
+    let base = machine(&[Add(1, TOTP)]);
+    let (early, late) = (base.after(&[Rename(0, "z")], 2000), base.after(&[Rename(0, "a")], 3000));
+    assert_meet(&early, &late, &[account(1, TOTP, "a")]);
+    let future = base.after(&[Rename(0, "z")], u64::MAX / 2);
+    let mended = base.with(&future).after(&[Rename(0, "b")], 4000);
+    assert_meet(&future, &mended, &[account(1, TOTP, "b")]);
+}
+
+#[test]
+fn one_account_added_twice_becomes_one_and_keeps_its_id_and_its_later_edits() {
+    let (a, b) = (machine(&[Add(1, HOTP)]), machine(&[Add(1, counter(9))]));
+    let merged = a.with(&b);
+    assert_eq!(merged.contents.accounts[0].id, a.contents.accounts[0].id);
+    assert_eq!(b.with(&merged).contents.accounts[0].id, b.contents.accounts[0].id);
+    let b = b.after(&[Advance(0), Rename(0, "work")], 2000);
+    assert_meet(&merged, &b, &[account(1, counter(10), "work")]);
+}
+
+#[test]
+fn one_secret_with_other_parameters_stays_two_accounts() {
+    assert_eq!(machine(&[Add(1, TOTP)]).with(&machine(&[Add(1, LONG)])).listed().len(), 2);
+    let both = machine(&[FromPhone(1), Add(1, LONG)]);
+    assert_eq!(both.with(&both).listed().len(), 2);
+}
+
+#[test]
+fn a_counter_can_be_set_back_but_not_past_a_code_that_was_used_meanwhile() {
+    let base = machine(&[Add(1, counter(100))]);
+    let mended = base.after(&[SetParams(0, counter(3)), Advance(0)], 2000);
+    assert_meet(&mended, &base, &[account(1, counter(4), "new")]);
+    assert_meet(&mended, &base.after(&[Advance(0)], 0), &[account(1, counter(101), "new")]);
+}
+
+#[test]
+fn adding_a_removed_account_again_brings_no_used_code_back() {
+    let base = machine(&[Add(1, HOTP)]);
+    let again = base.after(&[Remove(0), EmptyTrash, Add(1, HOTP)], 2000);
+    assert_meet(&again, &base.after(&[Advance(0)], 0), &[account(1, counter(6), "new")]);
+}
+
+#[test]
+fn emptying_the_trash_destroys_here_and_only_trashes_elsewhere() {
+    let base = machine(&[Add(1, TOTP)]);
+    let emptied = base.after(&[Remove(0), EmptyTrash], 2000);
+    let other = base.with(&emptied);
+    assert_eq!((other.listed().len(), other.contents.trash.len()), (0, 1));
+
+    let emptied = emptied.with(&base).after(&[FromPhone(1)], 3000);
+    assert!(emptied.secrets().is_empty());
+    let secret = account(1, TOTP, "").secret.to_base32();
+    for json in [serde_json::to_string(&emptied.marks), serde_json::to_string(&other.published())] {
+        assert!(!json.unwrap().contains(secret.expose()));
+    }
+    assert_meet(&emptied, &other.after(&[Restore(0)], 0), &[account(1, TOTP, "new")]);
+}
+
+#[test]
+fn what_was_taken_from_the_phone_yields_to_a_machine_that_knew_better() {
+    let hasty = machine(&[FromPhone(1)]);
+    assert_meet(&hasty, &machine(&[Add(1, LONG)]), &[account(1, LONG, "new")]);
+    assert_meet(&hasty, &machine(&[Add(1, TOTP), Remove(0)]), &[]);
+}
+
+#[test]
+fn an_unedited_account_costs_the_vault_a_few_dozen_bytes() {
+    let machine = Holdings::default().after(&[Add(1, TOTP), Add(2, TOTP)], 1_700_000_000_000);
+    assert!(serde_json::to_string(&machine.marks.held).unwrap().len() <= 2 * 45);
+}

@@ -1,0 +1,176 @@
+//! The place that the machines share: a folder on a WebDAV server or on this machine.
+
+mod folder;
+mod http;
+mod listing;
+mod webdav;
+
+use std::time::Duration;
+
+use flauth_proto::{
+    Error,
+    sync::{Remote as Settings, SyncError},
+};
+
+pub(super) use self::folder::watch;
+use self::{folder::Folder, webdav::WebDav};
+use crate::crypto;
+
+pub(super) const MAX_FILE_BYTES: usize = 64 << 20;
+const MAX_MACHINES: usize = 100;
+const MACHINES_FOLDER: &str = "flauthd";
+const PHONE_FILE: &str = "backup-otpauth.flauth";
+/// Some servers show a file while it is being uploaded, so a broken one gets a second look.
+const SECOND_LOOK: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy)]
+pub(super) enum File<'a> {
+    Phone,
+    Machine(&'a str),
+}
+
+impl File<'_> {
+    fn segments(&self) -> Vec<&str> {
+        match self {
+            Self::Phone => vec![PHONE_FILE],
+            Self::Machine(name) => vec![MACHINES_FOLDER, name],
+        }
+    }
+}
+
+/// A file in the machines' folder.
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Listed {
+    pub(super) name: String,
+    /// Unix seconds.
+    pub(super) modified: Option<u64>,
+}
+
+pub(super) enum Remote {
+    WebDav(Box<WebDav>),
+    Folder(Folder),
+}
+
+impl Remote {
+    /// Checks the settings. Nothing is sent yet.
+    pub(super) async fn new(settings: &Settings) -> Result<Self, Error> {
+        Ok(match settings {
+            Settings::Folder { path } => Self::Folder(Folder::new(path)?),
+            Settings::WebDav { url, path, user, password, certificates, allow_http } => {
+                let folder = webdav::folder_url(url, path)?;
+                let client =
+                    http::Client::new(&folder, user, password, certificates.clone(), *allow_http);
+                Self::WebDav(Box::new(WebDav { client: client.await?, folder }))
+            }
+        })
+    }
+
+    /// Creates whichever folders are missing.
+    pub(super) async fn prepare(&self) -> Result<(), Error> {
+        match self {
+            Self::WebDav(server) => server.prepare().await,
+            Self::Folder(folder) => folder.prepare().await,
+        }
+    }
+
+    /// The machines' files, or `None` if their folder is missing.
+    pub(super) async fn machines(&self) -> Result<Option<Vec<Listed>>, Error> {
+        let listed = match self {
+            Self::WebDav(server) => server.list().await?,
+            Self::Folder(folder) => folder.list().await?,
+        };
+        let Some(mut files) = listed else { return Ok(None) };
+        files.retain(|file| is_machine_name(&file.name));
+        files.sort_by(|a, b| a.name.cmp(&b.name));
+        if files.len() > MAX_MACHINES {
+            let what = format!("a folder with more than {MAX_MACHINES} machines' files");
+            return Err(SyncError::TooLarge { what }.into());
+        }
+        Ok(Some(files))
+    }
+
+    /// `None` only if the remote says that there is no such file.
+    pub(super) async fn read(&self, file: File<'_>) -> Result<Option<Vec<u8>>, Error> {
+        match self {
+            Self::WebDav(server) => server.read(file).await,
+            Self::Folder(folder) => folder.read(file).await,
+        }
+    }
+
+    /// Reads a file, and reads it once more if it does not look whole.
+    pub(super) async fn read_settled(
+        &self,
+        file: File<'_>,
+        is_whole: fn(&[u8]) -> bool,
+    ) -> Result<Option<Vec<u8>>, Error> {
+        let Some(bytes) = self.read(file).await? else { return Ok(None) };
+        let whole = crypto::off_thread(move || Ok(is_whole(&bytes).then_some(bytes)));
+        if let Some(bytes) = whole.await? {
+            return Ok(Some(bytes));
+        }
+        pause(SECOND_LOOK).await;
+        self.read(file).await
+    }
+
+    pub(super) async fn write(&self, file: File<'_>, content: Vec<u8>) -> Result<(), Error> {
+        match self {
+            Self::WebDav(server) => server.write(file, content).await,
+            Self::Folder(folder) => folder.write(file, content).await,
+        }
+    }
+
+    /// When the phone's file or a machine's last changed, in Unix seconds.
+    pub(super) async fn modified(&self) -> Result<Option<u64>, Error> {
+        let machines = self.machines().await?.unwrap_or_default();
+        let phone = match self {
+            Self::WebDav(server) => server.modified(File::Phone).await?,
+            Self::Folder(folder) => folder.modified(File::Phone).await?,
+        };
+        Ok(machines.iter().filter_map(|file| file.modified).chain(phone).max())
+    }
+
+    /// Seconds by which the server's clock was ahead at its last answer.
+    pub(super) fn clock_skew(&self) -> Option<i64> {
+        match self {
+            Self::WebDav(server) => server.client.clock_skew(),
+            Self::Folder(_) => None,
+        }
+    }
+}
+
+/// Where the files are, for the user. It holds no credential.
+pub(super) fn address(settings: &Settings) -> String {
+    match settings {
+        Settings::Folder { path } => path.clone(),
+        Settings::WebDav { url, path, .. } => {
+            webdav::folder_url(url, path).map(String::from).unwrap_or_default()
+        }
+    }
+}
+
+/// Waits for `least` and up to half a second more, so that machines that met do not meet again.
+pub(super) async fn pause(least: Duration) {
+    let [spread] = crypto::random().unwrap_or_default();
+    tokio::time::sleep(least + Duration::from_millis(2 * u64::from(spread))).await;
+}
+
+/// This passes over the temporary files and conflict copies of other programs.
+fn is_machine_name(name: &str) -> bool {
+    name.len() == 32 && name.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
+}
+
+fn bad_setting(reason: &str) -> SyncError {
+    SyncError::BadSetting { reason: reason.to_owned() }
+}
+
+fn file_too_large() -> SyncError {
+    SyncError::TooLarge { what: format!("a file of more than {} MiB", MAX_FILE_BYTES >> 20) }
+}
+
+fn unix_seconds(time: std::time::SystemTime) -> Option<u64> {
+    time.duration_since(std::time::UNIX_EPOCH).ok().map(|since| since.as_secs())
+}
+
+fn http_date(text: &str) -> Option<u64> {
+    unix_seconds(httpdate::parse_http_date(text.trim()).ok()?)
+}
