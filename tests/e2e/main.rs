@@ -29,3 +29,5 @@ mod sync;
 mod terminal;
 mod tokens;
 mod transfer;
+mod faults;
+mod rude_clients;
