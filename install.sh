@@ -6,10 +6,10 @@ PROGRAMS="flauthd flauthctl flauth-tray flauth-native-host flauth-cli"
 
 usage() {
     cat <<END
-Usage: install.sh [--prefix DIR] [--from DIR] [--uninstall]
+Usage: install.sh [--prefix DIR] [--from PATH] [--uninstall]
 
   --prefix DIR  install under DIR (default: ~/.local)
-  --from DIR    take the programs from DIR, and build nothing
+  --from PATH   take the programs from a release archive or a folder, and build nothing
   --uninstall   remove the programs and the service; the vault stays
 END
 }
@@ -18,12 +18,30 @@ say() { printf '%s\n' "$*" >&2; }
 fail() { say "install.sh: $*"; exit 1; }
 misuse() { usage >&2; exit 2; }
 
-build() {
-    command -v cargo >/dev/null || fail "cargo is not installed. Get Rust from https://rustup.rs"
-    source=$(cd "$(dirname "$0")" && pwd)
-    target=${CARGO_TARGET_DIR:-$source/target}
-    cargo build --release --locked --manifest-path "$source/Cargo.toml" --target-dir "$target" --bins
-    from=$target/release
+# Sets `from` to the folder with the programs.
+find_programs() {
+    here=$(cd "$(dirname "$0")" && pwd)
+    if [ -f "$from" ]; then
+        unpack "$from"
+    elif [ -z "$from" ] && [ -f "$here/Cargo.toml" ]; then
+        from=$("$here/packaging/compile")
+    elif [ -z "$from" ]; then
+        from=$here/bin
+    fi
+}
+
+unpack() {
+    sums=$(dirname "$1")/SHA256SUMS
+    if [ -f "$sums" ]; then
+        sum=$(if command -v sha256sum >/dev/null; then sha256sum; else shasum -a 256; fi <"$1")
+        grep -q "^${sum%% *} " "$sums" || fail "the checksum of $1 is not in $sums. Download it again"
+    else
+        say "There is no SHA256SUMS beside the archive, so it is not checked."
+    fi
+    unpacked=$(mktemp -d)
+    trap 'rm -rf "$unpacked"' EXIT
+    tar -xzf "$1" -C "$unpacked" --strip-components 1
+    from=$unpacked/bin
 }
 
 install_programs() {
@@ -94,7 +112,7 @@ if [ $action = uninstall ]; then
     uninstall
     exit
 fi
-[ -n "$from" ] || build
+find_programs
 install_programs
 if [ -n "${SUDO_USER:-}" ]; then
     say "Next, as yourself: flauthctl service install, flauthctl init, flauthctl add."

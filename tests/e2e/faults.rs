@@ -19,7 +19,8 @@ fn assert_changes_fail_cleanly(home: &Home, cause: &str) {
     let before = (fs::read(home.data("vault")).unwrap(), home.accounts());
     home.ctl_with(&["add", "-"], AWS).fails(1, cause);
     home.ctl(&["get", "vpn"]).fails(1, cause);
-    home.ctl_with(&["passwd", "--stdin"], format!("{PASSPHRASE}\nbattery staple\n")).fails(1, cause);
+    home.ctl_with(&["passwd", "--stdin"], format!("{PASSPHRASE}\nbattery staple\n"))
+        .fails(1, cause);
     assert_eq!((fs::read(home.data("vault")).unwrap(), home.accounts()), before);
     assert_eq!(home.ctl(&["get", "github"]).ok().len(), 6);
 }
@@ -45,7 +46,11 @@ impl Drop for SmallDisk {
 #[ignore = "needs root"]
 fn a_full_disk_loses_nothing_and_does_not_shut_the_owner_out() {
     let home = Home::bare();
-    home.command("mount").args(["-t", "tmpfs", "-o", "size=256k,mode=700", "small"]).arg(home.data("")).run().ok();
+    home.command("mount")
+        .args(["-t", "tmpfs", "-o", "size=256k,mode=700", "small"])
+        .arg(home.data(""))
+        .run()
+        .ok();
     let _disk = SmallDisk(home.data(""));
     fs::write(home.paths().config, "[lock]\ngrace = '1h'").unwrap();
     home.init();
@@ -64,8 +69,13 @@ fn a_full_disk_loses_nothing_and_does_not_shut_the_owner_out() {
 fn a_read_only_folder_loses_nothing() {
     let home = Home::new();
     // Without this capability, file modes bind root too.
-    let start = || home.start_daemon_as(home.command("setpriv").args(["--bounding-set=-dac_override", FLAUTHD]));
-    let set_mode = |mode| fs::set_permissions(home.data(""), fs::Permissions::from_mode(mode)).unwrap();
+    let start = || {
+        home.start_daemon_as(
+            home.command("setpriv").args(["--bounding-set=-dac_override", FLAUTHD]),
+        )
+    };
+    let set_mode =
+        |mode| fs::set_permissions(home.data(""), fs::Permissions::from_mode(mode)).unwrap();
     let (_first, mut _second) = (start(), None);
     home.init();
     [GITHUB, HOTP].iter().for_each(|uri| home.add(uri));
@@ -81,10 +91,14 @@ fn a_read_only_folder_loses_nothing() {
 fn with_failing(home: &Home, rule: &str, check: impl FnOnce()) {
     let pid = home.status()["pid"].to_string();
     let mut strace = home.command("strace");
-    strace.args(["-o", "/dev/null", "-p", &pid, "-e", &format!("inject={rule}")]).stderr(Stdio::null());
+    strace
+        .args(["-o", "/dev/null", "-p", &pid, "-e", &format!("inject={rule}")])
+        .stderr(Stdio::null());
     let mut strace = strace.background();
     let status = || fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
-    wait_until("strace to attach", || status().contains(&format!("TracerPid:\t{}\n", strace.0.id())));
+    wait_until("strace to attach", || {
+        status().contains(&format!("TracerPid:\t{}\n", strace.0.id()))
+    });
     // The answer comes only once strace has let the daemon go on.
     home.status();
     check();
@@ -97,7 +111,9 @@ fn with_failing(home: &Home, rule: &str, check: impl FnOnce()) {
 fn a_failure_at_any_step_of_a_save_leaves_the_old_vault() {
     let home = Home::with_accounts(&[GITHUB, HOTP]);
     // A save syncs its file, renames it, and syncs the folder.
-    for rule in ["fsync:error=EIO:when=1+", "/^rename:error=EIO:when=1+", "fsync:error=EIO:when=2+2"] {
+    for rule in
+        ["fsync:error=EIO:when=1+", "/^rename:error=EIO:when=1+", "fsync:error=EIO:when=2+2"]
+    {
         with_failing(&home, rule, || {
             let before = (fs::read(home.data("vault")).unwrap(), home.accounts());
             home.ctl_with(&["add", "-"], AWS).fails(1, "Input/output error");
@@ -105,7 +121,9 @@ fn a_failure_at_any_step_of_a_save_leaves_the_old_vault() {
             assert_eq!((fs::read(home.data("vault")).unwrap(), home.accounts()), before, "{rule}");
         });
     }
-    with_failing(&home, "fsync:error=EIO", || assert_changes_fail_cleanly(&home, "Input/output error"));
+    with_failing(&home, "fsync:error=EIO", || {
+        assert_changes_fail_cleanly(&home, "Input/output error")
+    });
     assert_eq!(home.ctl(&["get", "vpn"]).ok(), "509518");
 }
 

@@ -29,7 +29,8 @@ fn garbage_and_damaged_requests_do_no_harm() {
     let home = Home::with_accounts(&[GITHUB]);
     let (pid, mut random) = (home.status()["pid"].clone(), fastrand::Rng::with_seed(9));
     for _ in 0..300 {
-        let garbage: Vec<u8> = (0..random.usize(..64)).map(|_| random.u8(..) >> random.u8(..8)).collect();
+        let garbage: Vec<u8> =
+            (0..random.usize(..64)).map(|_| random.u8(..) >> random.u8(..8)).collect();
         let _ = connect(&home).write_all(&garbage);
     }
     let mut client = Raw::connect(&home, Role::Owner);
@@ -75,14 +76,23 @@ fn stalled_frames_are_cut_off_and_unread_events_and_replies_block_nobody() {
 #[test]
 fn thousands_of_idle_connections_make_way_for_a_real_one() {
     let limit = getrlimit(Resource::Nofile);
-    setrlimit(Resource::Nofile, Rlimit { current: limit.maximum.map(|most| most.min(1 << 16)), ..limit }).unwrap();
+    setrlimit(
+        Resource::Nofile,
+        Rlimit { current: limit.maximum.map(|most| most.min(1 << 16)), ..limit },
+    )
+    .unwrap();
     let home = Home::new();
-    let _daemon = home.start_daemon_as(home.command("sh").args(["-c", "ulimit -n 1024 && exec flauthd"]));
+    let _daemon =
+        home.start_daemon_as(home.command("sh").args(["-c", "ulimit -n 1024 && exec flauthd"]));
     home.init();
     home.add(GITHUB);
     let pid = home.status()["pid"].clone();
     let idle: Vec<_> = (0..2000).map(|_| connect(&home)).collect();
     assert_unharmed(&home, &pid);
-    let is_open = |mut stream: &UnixStream| stream.set_nonblocking(true).is_ok() && stream.read(&mut [0]).is_err();
-    wait_until("the oldest to be closed", || idle.iter().filter(|stream| is_open(stream)).count() <= 512);
+    let is_open = |mut stream: &UnixStream| {
+        stream.set_nonblocking(true).is_ok() && stream.read(&mut [0]).is_err()
+    };
+    wait_until("the oldest to be closed", || {
+        idle.iter().filter(|stream| is_open(stream)).count() <= 512
+    });
 }

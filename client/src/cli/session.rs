@@ -15,7 +15,9 @@ use zeroize::Zeroizing;
 use super::{Exit, Failure, list, output, prompt::Prompt};
 use crate::{
     connection::{ClientError, Connection},
-    pinentry, text,
+    live::{self, Finger},
+    pinentry::{self, Answer},
+    text,
 };
 
 const MAX_LINE_BYTES: u64 = 64 * 1024;
@@ -247,8 +249,7 @@ impl Session {
             }
         };
         let typed = typed.filter(|typed| !typed.expose().is_empty());
-        let none_given = || Failure::new(Exit::Locked, format!("no {noun} was given"));
-        Ok(Credential::Typed(typed.ok_or_else(none_given)?))
+        Ok(Credential::Typed(typed.ok_or_else(|| none_given(methods))?))
     }
 
     fn wait_out_lockout(
@@ -271,21 +272,30 @@ impl Session {
 
     /// Offers the reader first. `None` leaves it to the PIN, which may have been typed meanwhile.
     fn unlock_by_finger(&mut self, status: &Status) -> Result<Option<Unlocked>, Failure> {
-        let offered =
-            status.methods.fingerprint && status.retry_in.is_none() && self.proven.is_none();
-        let Some(prompt) =
-            Prompt::open().filter(|_| offered && !self.input.is_piped() && !self.input.pinentry)
+        if !status.methods.fingerprint || status.retry_in.is_some() || self.proven.is_some() {
+            return Ok(None);
+        }
+        if self.input.pinentry {
+            let answer = pinentry::ask_or_touch(status, None, || false, output::say);
+            match answer.map_err(|reason| Failure::new(Exit::Locked, reason))? {
+                Answer::Typed(credential) => self.proven = Some(credential),
+                Answer::Closed(by_finger) => {
+                    return by_finger.map(Some).ok_or_else(|| none_given(status.methods));
+                }
+            }
+            return Ok(None);
+        }
+        let prompt = Prompt::open().filter(|_| !self.input.is_piped());
+        let Some((prompt, mut finger)) =
+            prompt.and_then(|prompt| Some((prompt, Finger::offer(status)?)))
         else {
             return Ok(None);
         };
-        // Closing this connection frees the reader.
-        let mut reader = Connection::open(Role::Owner)?;
-        reader.send(&Request::Unlock { credential: Credential::Fingerprint })?;
         let mut verdict = None;
         let question =
             format!("Touch the fingerprint reader, or type your {}: ", status.methods.noun());
         let typed = prompt.secret_unless(&question, || {
-            verdict = reader.try_reply().transpose();
+            verdict = finger.verdict();
             verdict.is_some()
         })?;
         self.proven = typed.filter(|typed| !typed.expose().is_empty()).map(Credential::Typed);
@@ -306,10 +316,10 @@ pub(crate) fn read_line(what: &str) -> Result<SecretText, Failure> {
     }
 }
 
-fn report_failed_tries(Unlocked { failed_tries }: Unlocked) {
-    match failed_tries {
-        0 => {}
-        1 => output::say("There was 1 failed try since the last unlock."),
-        many => output::say(format_args!("There were {many} failed tries since the last unlock.")),
-    }
+fn report_failed_tries(unlocked: Unlocked) {
+    live::failed_tries(unlocked).into_iter().for_each(output::say);
+}
+
+fn none_given(methods: Methods) -> Failure {
+    Failure::new(Exit::Locked, format!("no {} was given", methods.noun()))
 }

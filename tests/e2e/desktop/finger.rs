@@ -61,3 +61,18 @@ fn the_live_list_offers_the_reader_at_the_start_and_later_on_enter() {
     tmux.type_text(&format!("{PIN}\r"));
     tmux.wait_for("GitHub");
 }
+
+#[test]
+#[ignore = "needs gnome-keyring, python3-dbusmock, xvfb and pinentry-gtk2"]
+fn a_finger_answers_the_dialog_of_a_hotkey() {
+    let mut home = Home::new();
+    let _display = Xvfb::start(&mut home);
+    let (session, system) = (Bus::session(&home), Bus::system(&home));
+    let (_keyring, mut reader) = (Keyring::start(&session), Reader::start(&system));
+    lock_behind_finger(&home);
+    std::thread::scope(|scope| {
+        let hotkey = scope.spawn(|| home.ctl(&["get", "github", "--pinentry"]));
+        reader.touch("verify-match");
+        assert_eq!(hotkey.join().unwrap().ok().len(), 6);
+    });
+}
