@@ -61,7 +61,7 @@ install_programs() {
 start_service() {
     # A daemon from an earlier install must not serve the new programs.
     "$ctl" stop
-    if systemctl --user show-environment >/dev/null 2>&1; then
+    if [ "$(uname)" = Darwin ] || systemctl --user show-environment >/dev/null 2>&1; then
         "$ctl" service install || say "Going on without the service: the daemon starts on demand."
     else
         say "No service manager runs for this login, so the daemon starts on demand."

@@ -31,3 +31,4 @@ mod sync;
 mod terminal;
 mod tokens;
 mod transfer;
+mod kills;

@@ -118,7 +118,7 @@ fn hide_data_control(home: &mut Home) {
 fn a_failing_wl_copy_is_an_error() {
     let mut home = Home::with_accounts(&[GITHUB]);
     hide_data_control(&mut home);
-    rig::script(&mut home, "wl-copy", "exit 1");
+    home.script("wl-copy", "exit 1");
     let output = home.ctl(&["get", "github", "-c"]).fails(1, "wl-copy, which failed");
     assert!(!output.stderr.contains("Copied"));
 }
@@ -130,10 +130,10 @@ fn without_data_control_wl_copy_copies_and_clears_only_our_own_code() {
     let _compositor = rig::sway(&mut home);
     let display = format!("WAYLAND_DISPLAY={}", home.path("wayland/wayland-1").display());
     let gate = home.path("may-look");
-    rig::script(&mut home, "wl-copy", &format!("{display} exec /usr/bin/wl-copy \"$@\""));
+    home.script("wl-copy", &format!("{display} exec /usr/bin/wl-copy \"$@\""));
     // The keeper's look at the clipboard waits until the test has had its own.
     let wait = format!("until rm {} 2>/dev/null; do sleep 0.05; done", gate.display());
-    rig::script(&mut home, "wl-paste", &format!("{wait}; {display} exec /usr/bin/wl-paste \"$@\""));
+    home.script("wl-paste", &format!("{wait}; {display} exec /usr/bin/wl-paste \"$@\""));
     hide_data_control(&mut home);
     let pasted = || home.command("env").args([&display, "/usr/bin/wl-paste", "-n"]).run().stdout;
     let let_keeper_finish = || {

@@ -58,7 +58,7 @@ fn a_dialog_that_cannot_be_shown_leaves_the_vault_locked_with_every_try() {
     home.set("WAYLAND_DISPLAY", home.path("nowhere"));
     home.set("FLAUTH_PINENTRY", "pinentry-broken");
     home.ctl(&["get", "bank", "--pinentry"]).fails(3, "no pinentry program was found");
-    rig::script(&mut home, "pinentry-broken", "env >seen; exit 1");
+    home.script("pinentry-broken", "env >seen; exit 1");
     home.set("FLAUTH_BACKUP_PASSWORD", "hunter2");
     home.ctl(&["get", "bank", "--pinentry"]).fails(3, "pinentry-broken cannot show the PIN dialog");
     assert!(!fs::read_to_string(home.path("seen")).unwrap().contains("hunter2"));

@@ -77,18 +77,6 @@ pub(super) fn sway(home: &mut Home) -> Process {
     compositor
 }
 
-/// Writes a shell script into a folder that is put first in the home's `PATH`.
-pub(super) fn script(home: &mut Home, name: &str, body: &str) {
-    let folder = home.path("scripts");
-    fs::create_dir_all(&folder).unwrap();
-    // Written by another process: a descriptor of ours could leak into a fork and make it busy.
-    let mut install = home.command("sh");
-    install.args(["-c", "cat >\"$0\" && chmod +x \"$0\""]).arg(folder.join(name));
-    install.run_with(format!("#!/bin/sh\n{body}\n")).ok();
-    let path = home.command("printenv").arg("PATH").run().ok();
-    home.set("PATH", format!("{}:{path}", folder.display()));
-}
-
 pub(super) fn xdotool(home: &Home, arguments: &[&str]) -> String {
     home.command("xdotool").args(arguments).run().stdout.trim().to_owned()
 }

@@ -29,7 +29,7 @@ fn scripted_dialog(home: &mut Home, answers: &[&str]) {
         format!("[ \"$line\" = GETPIN ] && echo \"D $(head -1 {queue})\" && sed -i 1d {queue}");
     let body =
         format!("echo OK; while read -r line; do echo \"$line\" >>{log}; {reply}; echo OK; done");
-    rig::script(home, "pinentry", &body);
+    home.script("pinentry", &body);
     home.set("WAYLAND_DISPLAY", home.path("nowhere"));
 }
 

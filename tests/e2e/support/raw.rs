@@ -26,9 +26,13 @@ impl Raw {
     }
 
     pub(crate) fn send(&mut self, request: &Request) {
+        self.try_send(request).unwrap();
+    }
+
+    fn try_send(&mut self, request: &Request) -> Option<()> {
         let mut bytes = Vec::new();
         frame::encode(request, &mut bytes).unwrap();
-        self.0.write_all(&bytes).unwrap();
+        self.0.write_all(&bytes).ok()
     }
 
     pub(crate) fn reply(&mut self) -> Result<Reply, Error> {
@@ -38,6 +42,12 @@ impl Raw {
     pub(crate) fn request(&mut self, request: &Request) -> Result<Reply, Error> {
         self.send(request);
         self.reply()
+    }
+
+    /// `None` if the daemon has gone.
+    pub(crate) fn try_request(&mut self, request: &Request) -> Option<Result<Reply, Error>> {
+        self.try_send(request)?;
+        Some(frame::decode(&frame::read(&mut self.0).ok()?).unwrap())
     }
 
     /// The payload of a request that must succeed.
