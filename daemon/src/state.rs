@@ -18,7 +18,7 @@ use crate::{
     },
     served::Served,
     sync,
-    tokens::{self, Grants, Throttle},
+    tokens::{Grants, Throttle},
     vault::{self, Contents, History, Slot, SlotKind, Store, Vault},
 };
 
@@ -185,7 +185,6 @@ impl State {
         let accounts_changed = (&contents.accounts, &contents.trash) != (&old.accounts, &old.trash);
         let records = audit::changes(old, &contents);
         self.grants.prune_keys(&mut contents.grants);
-        tokens::follow_merged_accounts(old, &mut contents);
         contents.log_key = Some(contents.log_key.map_or_else(StoredKey::random, Ok)?);
 
         // The grants go first, so that no crash leaves a removed account with a token.

@@ -99,3 +99,24 @@ fn it_stays_within_two_mebibytes_and_survives_a_cut_line() {
         (100, true, false)
     );
 }
+
+#[test]
+fn syncs_are_in_it_and_one_that_keeps_failing_shows_in_doctor() {
+    let mut home = Home::with_accounts(&[GITHUB]);
+    home.set("FLAUTH_BACKUP_PASSWORD", "wombat lantern oblique 7 ferry");
+    fs::create_dir(home.path("remote")).unwrap();
+    home.ctl_with(&["sync", "setup", "remote", "--stdin"], PASSPHRASE).ok();
+    fs::rename(home.path("remote"), home.path("unplugged")).unwrap();
+    (0..3).for_each(|_| assert_eq!(home.ctl(&["sync"]).code, 1));
+    let report = home.ctl(&["doctor"]).says(1, "problem").stdout;
+    assert!(
+        report.lines().any(|line| line.starts_with("PROBLEM") && line.contains("sync")),
+        "{report}"
+    );
+    home.ctl(&["sync", "off"]).ok();
+    let log: Vec<_> =
+        home.ctl(&["log", "--json"]).json().as_array().unwrap().iter().map(summary).collect();
+    for wanted in ["sync / set up", "sync", "sync / failed", "sync / turned off"] {
+        assert!(log.iter().any(|entry| entry == wanted), "{wanted} in {log:?}");
+    }
+}

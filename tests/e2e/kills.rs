@@ -40,18 +40,29 @@ impl Acknowledged {
                     params: Params::default(),
                     secret: Secret::from_bytes(format!("{name}/{at}").as_bytes()).unwrap(),
                 };
-                client.try_request(&Request::Add { accounts: (0..size).map(account).collect(), dry_run: false })?.unwrap();
+                client
+                    .try_request(&Request::Add {
+                        accounts: (0..size).map(account).collect(),
+                        dry_run: false,
+                    })?
+                    .unwrap();
                 self.batches.push((name, size));
             }
             2 => {
-                let get = Request::Get { target: Target::Query("vpn".into()), which: WhichCode::Current };
+                let get =
+                    Request::Get { target: Target::Query("vpn".into()), which: WhichCode::Current };
                 let Ok(Reply::Code(code)) = client.try_request(&get)? else { panic!("no code") };
-                assert!(self.hotp_codes.insert(code.code.expose().to_owned()), "a HOTP code came twice");
+                assert!(
+                    self.hotp_codes.insert(code.code.expose().to_owned()),
+                    "a HOTP code came twice"
+                );
             }
             3 => {
                 self.passphrases.push(name.clone());
                 let change = MethodChange::Set(Method::Passphrase(name.as_str().into()));
-                client.try_request(&Request::ChangeMethod { credential: recovery.clone(), change })?.unwrap();
+                client
+                    .try_request(&Request::ChangeMethod { credential: recovery.clone(), change })?
+                    .unwrap();
                 self.passphrases = vec![name];
             }
             _ => drop(client.try_request(&Request::Sync(SyncRequest::Now))?.unwrap()),
@@ -65,7 +76,10 @@ impl Acknowledged {
         for account in accounts.iter().filter(|account| account.details.issuer != "VPN") {
             sizes.entry(&account.details.issuer).or_insert((&account.details.name, 0)).1 += 1;
         }
-        assert!(sizes.values().all(|(whole, found)| **whole == found.to_string()), "half an import");
+        assert!(
+            sizes.values().all(|(whole, found)| **whole == found.to_string()),
+            "half an import"
+        );
         for (issuer, size) in &self.batches {
             assert_eq!(sizes.get(issuer).map(|(_, found)| found), Some(size), "{issuer} is lost");
         }
@@ -100,7 +114,11 @@ fn no_kill_loses_an_acknowledged_change_or_repeats_a_hotp_code() {
     home.add("otpauth://hotp/VPN:ana?secret=NNSXG5DSMVWC2NBS&digits=10");
     fs::create_dir(home.path("remote")).unwrap();
     let set_up_sync = |mut command: std::process::Command| {
-        command.args(["sync", "setup", "--stdin"]).arg(home.path("remote")).run_with(PASSPHRASE).ok()
+        command
+            .args(["sync", "setup", "--stdin"])
+            .arg(home.path("remote"))
+            .run_with(PASSPHRASE)
+            .ok()
     };
     set_up_sync(home.command(FLAUTHCTL));
     let mut done = Acknowledged { passphrases: vec![PASSPHRASE.into()], ..Acknowledged::default() };
@@ -127,5 +145,9 @@ fn no_kill_loses_an_acknowledged_change_or_repeats_a_hotp_code() {
     on_other.env("FLAUTH_BACKUP_PASSWORD", "wombat lantern oblique 7 ferry");
     set_up_sync(on_other);
     assert_eq!(other.labels().len(), home.labels().len());
-    println!("{kills} kills: {} batches and {} HOTP codes acknowledged", done.batches.len(), done.hotp_codes.len());
+    println!(
+        "{kills} kills: {} batches and {} HOTP codes acknowledged",
+        done.batches.len(),
+        done.hotp_codes.len()
+    );
 }

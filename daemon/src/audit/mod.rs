@@ -51,6 +51,7 @@ pub(crate) enum Happening {
     Export,
     KeysChanged,
     VaultRestored,
+    Sync,
     TokenCreated,
     TokenRefreshed,
     TokenRevoked,

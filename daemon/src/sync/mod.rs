@@ -39,6 +39,7 @@ use self::{
     round::{Goal, Progress},
 };
 use crate::{
+    audit::{Happening, Record},
     clock::{self, Uptime},
     service::Daemon,
     vault::Contents,
@@ -160,12 +161,14 @@ pub(crate) async fn handle(daemon: &Daemon, request: SyncRequest) -> Result<Sync
                 let unfinished = daemon.sync.journal.read(|notes| notes.unfinished_upload.clone());
                 let notes = Notes { unfinished_upload: unfinished.flatten(), ..Notes::default() };
                 daemon.sync.relink(daemon, Some(notes));
+                daemon.state().log(&Record::new(Happening::Sync).detail("set up"));
             }
             Ok(reply)
         }
         SyncRequest::Off => {
             setup::turn_off(daemon)?;
             daemon.sync.relink(daemon, None);
+            daemon.state().log(&Record::new(Happening::Sync).detail("turned off"));
             Ok(SyncReply::Done)
         }
         SyncRequest::Now => sync(daemon, Goal::Merge, Trigger::Request).await,
@@ -217,6 +220,8 @@ fn conclude(
         None => tracing::info!(?trigger, added, updated, removed, sent = report.sent, "synced"),
         Some(error) => tracing::info!(?trigger, %error, "sync did not finish"),
     }
+    let record = Record::new(Happening::Sync);
+    daemon.state().log(&if error.is_some() { record.detail("failed") } else { record });
     let Ok(edits) = link(daemon, |link| link.edits) else { return };
     if matches!(error, Some(Error::Locked | Error::Sync(SyncError::Superseded))) {
         return;

@@ -19,7 +19,7 @@ pub(crate) use self::{
 };
 use crate::{
     crypto::{Hex, StoredKey},
-    vault::{Contents, Entry, series},
+    vault::{Contents, Entry},
 };
 
 /// What the vault holds of a grant.
@@ -41,22 +41,5 @@ impl GrantKey {
                 Entry { id: *id, account: Account { details, ..account.clone() } }
             })
             .collect()
-    }
-}
-
-/// Sync gives one id to an account that was added on two machines. Grants follow it there.
-pub(crate) fn follow_merged_accounts(old: &Contents, new: &mut Contents) {
-    let Contents { accounts, trash, grants, .. } = new;
-    for id in grants.iter_mut().flat_map(|grant| &mut grant.accounts) {
-        if !accounts.iter().chain(trash.iter()).any(|entry| entry.id == *id)
-            && let Some(was) = old
-                .accounts
-                .iter()
-                .find(|entry| entry.id == *id)
-                .map(|entry| series(&entry.account))
-            && let Some(merged) = accounts.iter().find(|entry| series(&entry.account) == was)
-        {
-            *id = merged.id;
-        }
     }
 }

@@ -119,7 +119,7 @@ impl Contents {
 }
 
 /// Equal for two accounts exactly when they give the same codes.
-pub(crate) fn series(account: &Account) -> (Secret, Params) {
+fn series(account: &Account) -> (Secret, Params) {
     (account.secret.clone(), account.params.without_counter())
 }
 

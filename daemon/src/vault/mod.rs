@@ -14,7 +14,6 @@ use flauth_proto::{AccountId, Error, Target};
 
 use self::file::Checksum;
 pub(crate) use self::{
-    accounts::series,
     contents::{Contents, Entry},
     file::Header,
     slot::{DeviceKey, Factors, RecoveryKey, Slot, SlotKind, methods},
