@@ -11,6 +11,7 @@ import { survey, webOrigin } from "./lib/tab.js";
 
 /** A popup that opens later than this was opened by the user, not by the shortcut. */
 const HANDOVER_MS = 15_000;
+const BADGE_COLOUR = "#f5c06a";
 
 /** @type {{tabId: number, handover: Handover, expires: number} | null} */
 let pending = null;
@@ -55,7 +56,10 @@ async function fillAtOnce(host, tabId, url) {
     query: "",
   });
   if (linked.length !== 1) return null;
-  const showBusy = () => void chrome.action.setBadgeText({ tabId, text: "…" });
+  const showBusy = () => {
+    chrome.action.setBadgeBackgroundColor({ tabId, color: BADGE_COLOUR });
+    chrome.action.setBadgeText({ tabId, text: "…" });
+  };
   if (!target) showBusy();
   return fill(host, tabId, linked[0].id, showBusy);
 }

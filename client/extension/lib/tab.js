@@ -12,7 +12,9 @@ import { sleep } from "./time.js";
  * @property {string | null} closedFrame The origin of a frame that we may not look into.
  */
 
-const SCRIPTS = ["dom", "words", "find", "type", "main"].map((name) => `/page/${name}.js`);
+const SCRIPTS = ["dom", "terms", "words", "judge", "find", "type", "main"].map(
+  (name) => `/page/${name}.js`,
+);
 /** A frame that is still loading must not hold up the others. */
 const SLOW_FRAME_MS = 700;
 /** A page runs no script while it shows an alert. */
@@ -47,7 +49,7 @@ export async function survey(tabId, patienceMs = 0) {
   const deadline = Date.now() + patienceMs;
   for (;;) {
     const frames = await connectFrames(tabId);
-    const target = bestFrame(frames);
+    const target = bestFrame(shownFrames(frames));
     for (const frame of frames) if (frame !== target) frame.port.disconnect();
     if (target) return { target, closedFrame: null };
     if (Date.now() >= deadline) return { target, closedFrame: closedFrame(frames) };
@@ -94,6 +96,24 @@ async function connectFrames(tabId) {
   return [...frames];
 }
 
+/**
+ * The origins of the frames that pages show. It is their own word, so it only rules frames out or
+ * names a permission to offer, and never decides who gets a code.
+ * @param {Frame[]} frames
+ */
+function embeddedOrigins(frames) {
+  return frames.flatMap(({ report }) => report.embeds).map(webOrigin);
+}
+
+/**
+ * A frame cannot tell that a page of another origin has hidden it.
+ * @param {Frame[]} frames
+ */
+function shownFrames(frames) {
+  const shown = [frames.find(({ isTop }) => isTop)?.origin, ...embeddedOrigins(frames)];
+  return frames.filter(({ origin }) => shown.includes(origin));
+}
+
 /** @param {Frame[]} frames */
 function bestFrame(frames) {
   // A frame remembers its focused field after the user has left it.
@@ -105,12 +125,8 @@ function bestFrame(frames) {
   return leaders.length === 1 ? leaders[0] : null;
 }
 
-/**
- * What a page says of its frames only decides which permission to offer, never who gets a code.
- * @param {Frame[]} frames
- */
+/** @param {Frame[]} frames */
 function closedFrame(frames) {
   const open = new Set(frames.map(({ origin }) => origin));
-  const embedded = frames.flatMap(({ report }) => report.embeds).map(webOrigin);
-  return embedded.find((origin) => origin && !open.has(origin)) ?? null;
+  return embeddedOrigins(frames).find((origin) => origin && !open.has(origin)) ?? null;
 }

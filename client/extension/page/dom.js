@@ -55,6 +55,8 @@ var dom = (() => {
     if (box.width < MIN_SIZE || box.height < MIN_SIZE) return false;
     const around = ancestors(element);
     if ([element, ...around].some((each) => each.hasAttribute("inert"))) return false;
+    const modal = element.ownerDocument.querySelector("dialog:modal");
+    if (modal && !around.some((each) => each.matches(":modal"))) return false;
     if (around.some(isTransparent)) return false;
     if (isTransparent(element) && !liesOverCells(element, box)) return false;
     return isInReach(element, box, around);
@@ -131,8 +133,10 @@ var dom = (() => {
   function isCovered(element) {
     const { x, y, width, height } = element.getBoundingClientRect();
     const root = /** @type {Document | ShadowRoot} */ (element.getRootNode());
-    const top = root.elementFromPoint(x + width / 2, y + height / 2);
-    return top !== null && !parent(element)?.contains(top);
+    const stack = root.elementsFromPoint(x + width / 2, y + height / 2);
+    const above = stack.slice(0, Math.max(0, stack.indexOf(element)));
+    // Something of its own size is just its label or its decoration.
+    return above.some((each) => each.getBoundingClientRect().height > 3 * height);
   }
 
   /** Whether this frame is shown, as far as frames of its own origin can tell. */

@@ -7,7 +7,7 @@
  * @property {boolean} focused
  */
 
-/* global dom, words */
+/* global dom, judge, words */
 /* exported fields */
 var fields = (() => {
   const TEXT_TYPES = new Set(["text", "tel", "number", "password"]);
@@ -21,9 +21,9 @@ var fields = (() => {
    */
   function boxSize(input) {
     if (!TEXT_TYPES.has(input.type)) return 0;
+    if (input.maxLength === 3 || input.maxLength === 4) return input.maxLength;
     // Boxes often allow more than they keep, so that a whole code can be pasted into one.
     const { width, height } = input.getBoundingClientRect();
-    if (input.maxLength === 3 || input.maxLength === 4) return input.maxLength;
     return input.maxLength === 1 || width <= Math.min(WIDEST_BOX, 3 * height) ? 1 : 0;
   }
 
@@ -34,7 +34,7 @@ var fields = (() => {
   function areNeighbours(a, b) {
     const [one, other] = [a.getBoundingClientRect(), b.getBoundingClientRect()];
     const alike = boxSize(a) > 0 && boxSize(a) === boxSize(b) && a.form === b.form;
-    return alike && Math.abs(one.top - other.top) < 1.5 * one.height;
+    return alike && Math.abs(one.top - other.top) < (a.maxLength === 1 ? 3 : 1) * one.height;
   }
 
   /**
@@ -77,33 +77,6 @@ var fields = (() => {
     return false;
   }
 
-  /** @param {HTMLInputElement} input */
-  function isCodeShaped({ maxLength, pattern, placeholder }) {
-    const sized = maxLength >= 6 && maxLength <= 8;
-    return sized || /\{[68][,}]/.test(pattern) || /^(?:[\dXx•·*_-] ?){6}$/.test(placeholder);
-  }
-
-  /**
-   * @param {HTMLInputElement[]} inputs
-   * @param {ReturnType<typeof words.read>} said
-   * @param {boolean} alone Whether it is the frame's only field.
-   */
-  function score(inputs, said, alone) {
-    const boxes = inputs.length >= SHORTEST_CODE;
-    const shaped = inputs.length > 1 || isCodeShaped(inputs[0]);
-    const numeric = inputs[0].inputMode === "numeric" || /^(?:tel|number)$/.test(inputs[0].type);
-    const likely =
-      boxes ||
-      said.verification ||
-      (said.bareCode && (shaped || numeric || said.twoFactorPage)) ||
-      (said.twoFactorPage && said.code && (shaped || numeric || alone)) ||
-      (said.twoFactorPage && !said.labelled && (shaped || (numeric && alone)));
-    // A code that comes by SMS or e-mail is not ours, though its field may be declared as one.
-    const hinted = said.twoFactor ? 4 : likely && !said.sent ? 2 : 0;
-    const total = (said.declared ? 8 : 0) + hinted;
-    return total > 0 && !dom.isCovered(inputs[0]) ? total + 1 : total;
-  }
-
   /**
    * The focused field, or else the one that clearly leads.
    * @returns {Field | null}
@@ -117,12 +90,12 @@ var fields = (() => {
     const active = dom.focused();
     const possible = group(shown).filter(canHoldCode);
     const candidates = possible.flatMap((inputs) => {
-      const said = words.read(inputs, shown);
-      if (said.forbidden) return [];
-      const points = score(inputs, said, possible.length === 1);
+      const points = judge.score(inputs, words.read(inputs, shown), possible.length === 1);
+      if (points === null) return [];
+      const score = points > 0 && !dom.isCovered(inputs[0]) ? points + 1 : points;
       // The focus alone does not justify overwriting what the user has written.
       const free = points > 0 || inputs.every(({ value }) => /^\d{0,10}$/.test(value));
-      return [{ inputs, score: points, focused: free && inputs.some((each) => each === active) }];
+      return [{ inputs, score, focused: free && inputs.some((each) => each === active) }];
     });
     const [best, second] = candidates.toSorted((a, b) => b.score - a.score);
     const clear = best?.score > (second?.score ?? 0) ? best : null;

@@ -1,69 +1,24 @@
-// What a page's words say about a field.
+// Gathers the words that a page puts on and around a field.
 
-/* global dom */
+/**
+ * @typedef {object} Words All of them in the form that `terms.plain` gives.
+ * @property {string[]} names What the page's code calls it.
+ * @property {string[]} own Its labels.
+ * @property {string} before The text just before it, if it may be serving as a label.
+ * @property {string[]} classes
+ * @property {string} context The text of its form or section.
+ * @property {string} neighbours What the other fields of its form are called.
+ */
+
+/* global dom, terms */
 /* exported words */
 var words = (() => {
-  /**
-   * The patterns meet text that `plain` has made: lower case, no accents, words apart.
-   * @param {string[]} patterns
-   */
-  const anyOf = (...patterns) => new RegExp(patterns.join("|").normalize("NFKD"));
-
-  /** Names a two-factor code and nothing else. */
-  const TWO_FACTOR = anyOf(
-    "\\b[th]?otp|otp\\b|\\b(?:2 ?fa|mfa|tfa|2 sv)|\\b(?:one ?time|2|two|multi|second) ?(?:factor|step)",
-    "\\bone ?time ?(?:code|pass|pin|token)|authenticator|\\bauthy\\b|\\bauth(?:entication)? ?code",
-    "steam guard|zwei faktor|einmal(?:code|passwort|kennwort)|authentifi|authentisier|usage unique",
-    "autentica|dos (?:pasos|factores)|duas etapas|dois fatores|due fattori|tweestaps|dwuetap",
-    "одноразов|двухфактор|аутентифика|动态[码口验]|動態[碼密]|验证器|驗證器|[两二][步段]階?[验驗認]|ワンタイム|認証コード|2 ?단계",
-  );
-  /** Names a code that confirms a login, by whichever way it comes. */
-  const VERIFICATION = anyOf(
-    "\\b(?:verif\\w*|login|log in|sign ?in|app) ?(?:code|token|pin)|\\b[5-8] digit|six digit|\\bpass ?code",
-    "bestatigungscode|verifizierungscode|verificatiecode|cod\\w+ d[ei] verifi|kod weryfik|dogrulama kodu",
-    "код подтвержд|验证码|驗證碼|確認コード|인증 ?(?:코드|번호)",
-  );
-  const CODE = anyOf(
-    "code\\b|\\b(?:token|codigo|codice|kod\\w?|koodi|digit)\\b|код|码|碼|コード|코드",
-  );
-  const BARE_CODE = /^(?:(?:enter|your|the|security) )*(?:code|token|codigo|codice|kod|код)$/;
-  /** A code of some other kind, whatever else the page calls it. */
-  const OTHER_CODE = anyOf(
-    "\\b(?:zip|postal|post ?code|plz|postleitzahl|cep|postnummer|pocztowy)|индекс|邮编|邮政|郵便|우편",
-    "\\b(?:cv[vcn]|csc|ccv|cc|card|cards|karten\\w*|carte|tarjeta|cartao|cryptogramme|expir[ya]\\w* date)\\b",
-    "\\bcard(?:code|num|sec)|captcha|coupon|promo|voucher|discount|\\bgift|referr|invit|gutschein|rabatt|cupo[nm]",
-    "\\b(?:country|area|dial\\w*|sort|bank|swift|tax|product|tracking|booking|source|bar|qr) ?code",
-    "\\b(?:secret|setup key|licen[cs]e|serial|iban|ssn|birth\\w*|dob)\\b|图形|圖形",
-  );
-  const RECOVERY = /\b(?:recovery|backup|scratch|emergency)/;
-  /** Not a code, unless the same words mention one: "the code on your phone". */
-  const NOT_A_CODE = anyOf(
-    "\\b(?:e ?mail|user ?(?:name|id)|phone|mobile|tel|telephone|search|query|q|filter|address|street|city)\\b",
-    "\\b(?:(?:first|last|full|nick|device) ?)?name\\b|\\b(?:amount|price|quantity|comment|message|subject)\\b",
-    "benutzer|correo|courriel|usuario|utilisateur|telefon|suche|recherche|buscar|почта|логин|邮箱|手机号|メール",
-  );
-  const CONTACT = /^(?:(?:enter|your) )*(?:e ?mail address|(?:phone|mobile) number)\b/;
-  const SECRET = /\b(?:pass(?:word|wd|wort)?|pwd|pin|login|user|account)\b/;
-  const SENT_CODE = /\b(?:sms|e ?mail\w*|text message|texted|sent)\b|短信|邮箱/;
-  const PAYMENT = /\b(?:card number|credit card|debit card|expiry|expiration date|mm yy|cv[vc])\b/;
-
-  const PERSONAL_AUTOCOMPLETE =
-    /^(?:email|username|name|url|postal-code|(?:cc|tel|address|bday|country|transaction)(?:-.*)?|.*-(?:name|address))$/;
   const NAME_ATTRIBUTES = ["name", "id", "formcontrolname", "ng-model", "data-testid"];
   const LABEL_ATTRIBUTES = ["aria-label", "placeholder", "title", "label"];
   const MAX_LABEL = 200;
   const MAX_CONTEXT = 1200;
 
-  /** @param {string | null | undefined} text */
-  function plain(text) {
-    return (text ?? "")
-      .replace(/([a-z])([A-Z\d])/g, "$1 $2")
-      .normalize("NFKD")
-      .replace(/(?<=[a-z])\p{M}+/giu, "")
-      .toLowerCase()
-      .replace(/[^\p{L}\p{M}\p{N}]+/gu, " ")
-      .trim();
-  }
+  const { plain } = terms;
 
   /** @param {Node | null} node */
   function shownText(node) {
@@ -155,58 +110,22 @@ var words = (() => {
   }
 
   /**
-   * What the page says of one field.
    * @param {HTMLInputElement[]} inputs One input, or a row of boxes.
    * @param {HTMLInputElement[]} all Every input that is shown, in order.
+   * @returns {Words}
    */
   function read(inputs, all) {
     const [first] = inputs;
     const around = wrappers(inputs, all);
-    const names = [first, ...around.filter((each) => each.shadowRoot)]
-      .flatMap((element) => attributes(element, NAME_ATTRIBUTES))
-      .map(plain);
-    const { own, before } = labels(inputs, around);
-    const direct = [...names, ...own].filter(Boolean);
-    const texts = [...direct, before];
-    /** @param {RegExp} pattern */
-    const says = (pattern, among = texts) => among.some((text) => pattern.test(text));
-    /** @param {string} text */
-    const namesCode = (text) => [TWO_FACTOR, VERIFICATION, CODE].some((each) => each.test(text));
-
-    const autocomplete = (first.getAttribute("autocomplete") ?? "").toLowerCase().split(/\s+/);
-    const declared = autocomplete.includes("one-time-code");
-    const classes = [first, ...around.slice(0, 2)].map((each) => plain(each.getAttribute("class")));
-    const twoFactor = says(TWO_FACTOR, own.length > 0 && inputs.length === 1 ? direct : texts);
-    const mentionsCode = declared || texts.some(namesCode);
-    // Loose text before a field that has a name of its own may be about something else.
-    const binding = declared || direct.some((text) => TWO_FACTOR.test(text)) ? direct : texts;
-    const surroundings = context(first);
-
-    const forbidden =
-      autocomplete.some((token) => PERSONAL_AUTOCOMPLETE.test(token)) ||
-      /^(?:email|url|search)$/.test(first.inputMode) ||
-      first.matches("[role=searchbox], [placeholder*='@']") ||
-      says(OTHER_CODE, direct) ||
-      (says(OTHER_CODE, binding) && !TWO_FACTOR.test(before)) ||
-      says(CONTACT, own) ||
-      direct.some((text) => RECOVERY.test(text) && !/\bor\b/.test(text)) ||
-      (!direct.some(namesCode) && !declared && RECOVERY.test(before) && !/\bor\b/.test(before)) ||
-      direct.some((text) => NOT_A_CODE.test(text) && !namesCode(text)) ||
-      (!mentionsCode && says(NOT_A_CODE)) ||
-      (!declared && !direct.some(namesCode) && inputs.length === 1 && says(SECRET, direct)) ||
-      (!mentionsCode && (first.type === "password" || says(SECRET))) ||
-      (!declared && !twoFactor && PAYMENT.test(surroundings));
-
+    const hosts = around.filter((each) => each.shadowRoot);
+    const neighbours = all.filter((input) => input.form === first.form && !inputs.includes(input));
+    const describing = ["name", "autocomplete", ...LABEL_ATTRIBUTES];
     return {
-      forbidden,
-      declared,
-      twoFactor,
-      verification: says(VERIFICATION) || says(TWO_FACTOR, classes),
-      code: says(CODE),
-      bareCode: says(BARE_CODE, own.length > 0 ? own : texts),
-      labelled: own.some((text) => /\p{L}{3}/u.test(text)),
-      sent: says(SENT_CODE) && !twoFactor,
-      twoFactorPage: TWO_FACTOR.test(surroundings) || VERIFICATION.test(surroundings),
+      ...labels(inputs, around),
+      names: [first, ...hosts].flatMap((each) => attributes(each, NAME_ATTRIBUTES)).map(plain),
+      classes: [first, ...around.slice(0, 2)].map((each) => plain(each.getAttribute("class"))),
+      context: context(first),
+      neighbours: plain(neighbours.flatMap((input) => attributes(input, describing)).join(" ")),
     };
   }
 

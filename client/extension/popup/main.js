@@ -24,10 +24,10 @@ const NOT_FILLED = {
   page_changed: "Not filled: the page changed in the meantime.",
 };
 
-const host = new Host(refresh);
 const [tab] = await chrome.tabs.query({ active: true, currentWindow: true });
 const tabId = tab?.id ?? chrome.tabs.TAB_ID_NONE;
 const tabOrigin = webOrigin(tab?.url);
+const host = new Host(refresh);
 
 /** Where a code would go: the origin of the field's frame, or of the tab if there is no field. */
 let origin = tabOrigin;
@@ -99,8 +99,7 @@ function explainTrouble(error) {
 
 /** @param {unknown} error */
 function messageOf(error) {
-  const text = error instanceof Error ? error.message : String(error);
-  return text.replace(/^./, (first) => first.toUpperCase()).replace(/\.?$/, ".");
+  return error instanceof Error ? error.message : String(error);
 }
 
 /**
@@ -187,8 +186,16 @@ async function fillAndClose(account) {
   else toast(NOT_FILLED[outcome], "failure");
 }
 
+/** A page can move on to another site while the popup stays open. */
+async function ensureSameSite() {
+  if (tabOrigin && webOrigin((await chrome.tabs.get(tabId)).url) !== tabOrigin) {
+    throw new Error("The page changed in the meantime. Open Flauth again.");
+  }
+}
+
 /** @param {Account} account */
 async function copy(account) {
+  await ensureSameSite();
   // The tab's site decides, not a frame's: a copied code can be pasted anywhere on the page.
   if (tabOrigin && account.sites.length > 0) {
     const listing = await host.ask("list", { origin: tabOrigin, query: account.id });
@@ -203,9 +210,7 @@ async function copy(account) {
 async function addFromPage() {
   toast("Looking for a QR code…");
   const dataUrl = await chrome.tabs.captureVisibleTab({ format: "png" });
-  if (webOrigin((await chrome.tabs.get(tabId)).url) !== tabOrigin) {
-    throw new Error("The page changed in the meantime. Open Flauth again");
-  }
+  await ensureSameSite();
   const account = await host.ask("scan", { picture: dataUrl.slice(dataUrl.indexOf(",") + 1) });
   const { site } = await host.ask("list", { origin: tabOrigin, query: "" });
   if (!(await agrees(confirmAdd(account, tabOrigin, site)))) return;

@@ -1,0 +1,122 @@
+// A scratch home with the real daemon in it and, on request, a keyring and a display.
+
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+
+import { until } from "./wait.js";
+
+const PROGRAMS = resolve(import.meta.dirname, "../../../target/debug");
+
+export const PIN = "4711";
+export const PASSPHRASE = "kestrel on a wire";
+
+export class Desktop {
+  folder = mkdtempSync(join(tmpdir(), "flauth-"));
+  env = {
+    PATH: process.env.PATH,
+    LANG: "C.UTF-8",
+    NO_AT_BRIDGE: "1",
+    HOME: join(this.folder, "home"),
+    FLAUTH_HOME: join(this.folder, "flauth"),
+    XDG_RUNTIME_DIR: join(this.folder, "run"),
+    DBUS_SESSION_BUS_ADDRESS: `unix:path=${this.folder}/session`,
+    DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${this.folder}/no-system-bus`,
+  };
+  #children = [];
+
+  constructor(config = '[lock]\ngrace = "10m"\n') {
+    for (const name of ["HOME", "FLAUTH_HOME", "XDG_RUNTIME_DIR"]) {
+      mkdirSync(this.env[name], { mode: 0o700 });
+    }
+    writeFileSync(join(this.env.FLAUTH_HOME, "config.toml"), config);
+  }
+
+  run(program, args, input = "") {
+    return execFileSync(program, args, { env: this.env, input, encoding: "utf8", stdio: "pipe" });
+  }
+
+  flauthctl(args, input) {
+    return this.run(join(PROGRAMS, "flauthctl"), args, input);
+  }
+
+  #start(program, args, stdio) {
+    const child = spawn(program, args, { env: this.env, stdio });
+    this.#children.push(child);
+    return child;
+  }
+
+  async startDisplay() {
+    const screen = ["-screen", "0", "1280x800x24", "-nolisten", "tcp", "-noreset"];
+    const server = this.#start(
+      "Xvfb",
+      ["-displayfd", "1", ...screen],
+      ["ignore", "pipe", "ignore"],
+    );
+    const [number] = await once(server.stdout, "data");
+    this.env.DISPLAY = `:${String(number).trim()}`;
+  }
+
+  /** A bus that starts nothing by itself, with an unlocked GNOME Keyring on it. */
+  async startKeyring() {
+    const config = join(this.folder, "bus.conf");
+    writeFileSync(
+      config,
+      `<busconfig><type>session</type><listen>${this.env.DBUS_SESSION_BUS_ADDRESS}</listen>
+       <policy context="default"><allow send_destination="*"/><allow receive_sender="*"/>
+       <allow own="*"/></policy></busconfig>`,
+    );
+    this.#start("dbus-daemon", ["--nofork", `--config-file=${config}`], "ignore");
+    await until("the bus", () => existsSync(join(this.folder, "session")));
+    const options = ["--foreground", "--components=secrets", "--unlock"];
+    const keyring = this.#start("gnome-keyring-daemon", options, ["pipe", "ignore", "ignore"]);
+    await once(keyring.stdin.end("login"), "close");
+    this.run("gdbus", ["wait", "--session", "--timeout", "45", "org.freedesktop.secrets"]);
+  }
+
+  init(method = "passphrase") {
+    if (method === "no-pin") return this.flauthctl(["init", "--no-pin"]);
+    return this.flauthctl(["init", `--${method}`, "--stdin"], method === "pin" ? PIN : PASSPHRASE);
+  }
+
+  /** Adds an account, given the part of its URI after `otpauth://`, and links it to the sites. */
+  add(uri, ...sites) {
+    const known = new Set(this.accounts().map(({ id }) => id));
+    this.flauthctl(["add", "-"], `otpauth://${uri}`);
+    const { id } = this.accounts().find((account) => !known.has(account.id));
+    for (const site of sites) this.flauthctl(["edit", id, "--add-site", site]);
+    return id;
+  }
+
+  accounts(query = "") {
+    return JSON.parse(this.flauthctl(["list", "--json", query]));
+  }
+
+  status() {
+    return JSON.parse(this.flauthctl(["status", "--json"]));
+  }
+
+  /** Presses keys on the display, which unlike a page's own keyboard reaches the browser itself. */
+  xdotool(...args) {
+    return this.run("xdotool", args);
+  }
+
+  /** How many pixels of the display have this colour. */
+  pixelsOf(rgb) {
+    const args = ["-silent", "-window", "root", "-depth", "8", "rgb:-"];
+    const screen = execFileSync("import", args, { env: this.env, maxBuffer: 1 << 24 });
+    let count = 0;
+    for (let at = screen.indexOf(rgb); at >= 0; at = screen.indexOf(rgb, at + 3)) count++;
+    return count;
+  }
+
+  async close() {
+    this.flauthctl(["stop"]);
+    for (const child of this.#children.reverse()) {
+      if (child.kill()) await once(child, "exit");
+    }
+    rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
+  }
+}

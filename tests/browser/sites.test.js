@@ -1,0 +1,222 @@
+// Which site gets a code, how one is linked, and enrolment, in Chromium.
+
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+
+import { Rig } from "./rig/browsers.js";
+import { LOGIN_FORM, SECRET } from "./rig/site.js";
+import { until } from "./rig/wait.js";
+
+const rig = new Rig();
+const sitesOf = (query) => rig.desktop.accounts(query)[0].sites;
+const ANY_CODE = /\d{3} \d{3}/;
+
+before(async () => {
+  await rig.start();
+  rig.desktop.init();
+});
+after(() => rig.close());
+
+/** Gives a test the vault's only account, so that Enter picks it. */
+function onlyAccount(t, parameters, ...sites) {
+  const id = rig.desktop.add(`totp/Finch:ana?secret=${SECRET}${parameters}`, ...sites);
+  t.after(() => rig.desktop.flauthctl(["remove", id, "--yes"]));
+}
+
+async function addFromPage() {
+  const popup = await rig.openPopup();
+  await popup.shows(/Add from this page/);
+  await popup.page.click("#scan");
+  return popup;
+}
+
+test("the first use asks for a link, and the next does not", async (t) => {
+  onlyAccount(t, "");
+  await rig.visit(LOGIN_FORM, "login.finch.test");
+  let popup = await rig.openPopup();
+  assert.doesNotMatch(await popup.shows(/No account is linked[^]*Enter Fill/), ANY_CODE);
+  await popup.press("Enter");
+  await popup.shows(/Link this account[^]*Finch · ana[^]*finch\.test/);
+  assert.deepEqual(sitesOf("finch"), []);
+  await popup.press("Enter");
+  assert.equal(await rig.signIn(), "Welcome");
+
+  await rig.visit(LOGIN_FORM, "www.finch.test");
+  popup = await rig.openPopup();
+  await popup.shows(ANY_CODE);
+  await popup.press("Enter");
+  assert.equal(await rig.signIn(), "Welcome");
+});
+
+for (const [host, scheme] of [
+  ["evilfinch.test"],
+  ["finch.test.evil.test"],
+  ["finch-login.test"],
+  ["xn--fnch-vpa.test"],
+  ["finch.test", "http"],
+]) {
+  test(`${scheme ?? "https"}://${host} gets a warning with both sites, and no code`, async (t) => {
+    onlyAccount(t, "", "finch.test");
+    await rig.visit(
+      `<base href="https://finch.test/">${LOGIN_FORM}<script>origin = "https://finch.test"</script>`,
+      host,
+      scheme,
+    );
+    const popup = await rig.openPopup();
+    assert.doesNotMatch(await popup.shows(/No account is linked[^]*Enter Fill/), ANY_CODE);
+    for (const pick of [() => popup.press("Enter"), () => popup.pressShiftEnter()]) {
+      await pick();
+      const warning = await popup.shows(/phishing/);
+      assert.match(warning, new RegExp(`Linked to\\s+finch.test\\s+You are on\\s+\\S*${host}`));
+      // A hasty second Enter is safe.
+      await popup.press("Enter");
+      assert.doesNotMatch(await popup.shows(/No account is linked/), /Copied/);
+    }
+    assert.equal(await rig.code(), "");
+    assert.deepEqual(sitesOf("finch"), ["finch.test"]);
+  });
+}
+
+test("past the warning, a plain-HTTP origin is linked by name", async (t) => {
+  onlyAccount(t, "", "finch.test");
+  await rig.visit(LOGIN_FORM, "router.test", "http");
+  const popup = await rig.openPopup();
+  await popup.shows(/Enter Fill/);
+  await popup.press("Enter");
+  await popup.shows(/phishing[^]*not encrypted/);
+  await popup.press("Tab", "Enter");
+  assert.equal(await rig.signIn(), "Welcome");
+  assert.deepEqual(sitesOf("finch").sort(), ["finch.test", rig.site.origin("router.test", "http")]);
+});
+
+test("a page that takes the linked one's place during the wait gets nothing", async (t) => {
+  onlyAccount(t, "", "finch.test");
+  await rig.visit(`<iframe src="${rig.site.page(LOGIN_FORM)}"></iframe>`);
+  const popup = await rig.openPopup();
+  await popup.shows(/Enter Fill/);
+  // With its clock far ahead the popup takes any code for expired, and the test ends that wait.
+  await popup.page.evaluate(() => {
+    const [now, later] = [Date.now() + 3_600_000, window.setTimeout];
+    Date.now = () => now;
+    window.setTimeout = (then, ms) => (ms < 0 ? (window.endWait = then) : later(then, ms));
+  });
+  await popup.press("Enter");
+  await popup.shows(/Waiting for the next/);
+  const [, frame] = rig.page.frames();
+  await frame.goto(rig.site.page(LOGIN_FORM));
+  await popup.page.evaluate(() => window.endWait());
+  await popup.shows(/the page changed/);
+  assert.equal(await rig.code(frame), "");
+});
+
+test("a frame from another origin gets nothing, and the popup says why", async (t) => {
+  onlyAccount(t, "", "finch.test");
+  await rig.visit(`<iframe src="${rig.site.page(LOGIN_FORM, "adverts.test")}"></iframe>`);
+  const popup = await rig.openPopup();
+  await popup.shows(
+    /frame from adverts\.test, which Flauth needs your permission to fill\.\s+Allow/,
+  );
+  await popup.press("Enter");
+  await popup.shows(/Copied/);
+  assert.equal(await rig.code(rig.page.frames()[1]), "");
+});
+
+/** Agrees in advance, in the browser's settings, as its own prompt is out of a test's reach. */
+async function agreeToPermission(host) {
+  await rig.goTo("chrome://extensions");
+  const grant = (id, pattern) => chrome.developerPrivate.addHostPermission(id, pattern);
+  await rig.page.evaluate(grant, rig.id, `https://${host}/*`);
+}
+
+test("a frame that the user allows is filled by its own origin, and only while shown", async (t) => {
+  onlyAccount(t, "", "finch.test");
+  await agreeToPermission("id.finch.test");
+  const frame = `<iframe src="${rig.site.page(LOGIN_FORM, "id.finch.test")}"></iframe>`;
+  await rig.visit(frame, "shop.test");
+  const popup = await rig.openPopup();
+  await popup.shows(/Allow[^]*For shop\.test/);
+  await popup.press("Tab", "Enter");
+  await popup.shows(/For id\.finch\.test[^]*Enter Fill/);
+  await popup.pressShiftEnter();
+  await popup.shows(/phishing[^]*You are on\s+shop\.test/);
+  await popup.press("Enter");
+  await popup.shows(/Enter Fill/);
+  await popup.press("Enter");
+  assert.equal(await rig.signIn(rig.page.frames()[1]), "Welcome");
+
+  await rig.visit(`<div style="opacity:0">${frame}</div>`, "shop.test");
+  await (await rig.openPopup()).shows(/No code field found[^]*For shop\.test/);
+});
+
+test("an allowed frame does not inherit the link of the page around it", async (t) => {
+  onlyAccount(t, "", "finch.test");
+  await agreeToPermission("widgets.test");
+  await rig.visit(`<iframe src="${rig.site.page(LOGIN_FORM, "widgets.test")}"></iframe>`);
+  const popup = await rig.openPopup();
+  await popup.shows(/Allow/);
+  await popup.press("Tab", "Enter");
+  await popup.shows(/For widgets\.test\s+No account is linked[^]*Enter Fill/);
+  await popup.press("Enter");
+  await popup.shows(/phishing[^]*You are on\s+widgets\.test/);
+  assert.equal(await rig.code(rig.page.frames()[1]), "");
+});
+
+test("a page cannot reach the extension, and is given nothing until the user acts", async (t) => {
+  onlyAccount(t, "", "finch.test");
+  await rig.visit(LOGIN_FORM, "untouched.finch.test");
+  const html = await rig.page.content();
+  const reach = await rig.page.evaluate(async (id) => {
+    const keys = { key: "L", code: "KeyL", altKey: true, shiftKey: true, bubbles: true };
+    document.body.dispatchEvent(new KeyboardEvent("keydown", keys));
+    document.querySelector("input").click();
+    const file = await fetch(`chrome-extension://${id}/popup.html`).catch(() => "refused");
+    return [typeof window.chrome?.runtime, file];
+  }, rig.id);
+  assert.deepEqual(reach, ["undefined", "refused"]);
+  const worker = await rig.workerTarget().worker();
+  const injection = await worker.evaluate(async () => {
+    const [{ id }] = await chrome.tabs.query({ active: true });
+    return chrome.scripting.executeScript({ target: { tabId: id }, func: () => 1 }).catch(String);
+  });
+  assert.match(injection, /Cannot access/);
+  assert.equal(await rig.code(), "");
+
+  const popup = await rig.openPopup();
+  await popup.shows(/Enter Fill/);
+  await popup.press("Enter");
+  await until("the code", () => rig.code());
+  assert.equal(await rig.page.content(), html, "nothing is drawn in the page");
+});
+
+test("an enrolment QR code becomes a linked account, after confirmation", async (t) => {
+  await rig.visit(
+    rig.site.qrCode(`otpauth://totp/Plover:ana?secret=${SECRET}`) + LOGIN_FORM,
+    "plover.test",
+  );
+  let popup = await addFromPage();
+  await popup.shows(/Add this account\?[^]*Plover · ana[^]*plover\.test/);
+  await popup.page.click("#no");
+  await popup.shows(/No accounts yet/);
+  assert.deepEqual(rig.desktop.accounts(), []);
+
+  popup = await addFromPage();
+  await popup.shows(/Add this account\?/);
+  await popup.press("Enter");
+  await popup.shows(/Added Plover · ana/);
+  t.after(() => rig.desktop.flauthctl(["remove", "plover", "--yes"]));
+  assert.deepEqual(sitesOf("plover"), ["plover.test"]);
+  await popup.press("Enter");
+  assert.equal(await rig.signIn(), "Welcome");
+});
+
+test("of two enrolment QR codes, neither is guessed at", async () => {
+  const codes = ["AAAABBBB", "CCCCDDDD"].map((key) => `otpauth://totp/Plover?secret=${key}`);
+  await rig.visit(codes.map((uri) => rig.site.qrCode(uri)).join(" "), "plover.test");
+  await (await addFromPage()).shows(/Several accounts' QR codes/);
+});
+
+test("a page without an enrolment QR code adds nothing", async () => {
+  await rig.visit(rig.site.qrCode("https://plover.test/app"), "plover.test");
+  await (await addFromPage()).shows(/No QR code for an authenticator/);
+  assert.deepEqual(rig.desktop.accounts(), []);
+});
