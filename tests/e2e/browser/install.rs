@@ -127,3 +127,30 @@ fn install_refuses_to_register_a_host_that_is_not_there() {
         .fails(1, "flauth-native-host is missing");
     assert!(!home.path(FIREFOX_HOSTS).exists());
 }
+
+#[test]
+fn doctor_names_each_fault_of_the_setup_and_install_mends_them() {
+    let home = home_with(&[".config/chromium"]);
+    let subjects = ["Browser extension", "Chromium", "Firefox", "Brave (Snap)"];
+    let troubled = || {
+        let report = home.ctl(&["doctor", "--json"]).stdout;
+        let checks: Vec<Value> = serde_json::from_str(&report).unwrap();
+        let fails =
+            |subject: &&str| checks.iter().any(|c| c["subject"] == *subject && c["ok"] == false);
+        subjects.into_iter().filter(fails).collect::<Vec<_>>()
+    };
+    assert!(troubled().is_empty(), "not wanting the extension is no fault");
+    home.ctl(&["browser", "install"]).ok();
+    assert!(troubled().is_empty());
+
+    let hosts = "home/.config/chromium/NativeMessagingHosts";
+    let mut moved = manifest(&home, hosts);
+    moved["path"] = json!("/moved/flauth-native-host");
+    fs::write(home.path(hosts).join(MANIFEST), moved.to_string()).unwrap();
+    fs::write(home.data("extension/background.js"), "// another release").unwrap();
+    fs::create_dir(home.path("home/.mozilla")).unwrap();
+    fs::create_dir_all(home.path("home/snap/brave")).unwrap();
+    assert_eq!(troubled(), subjects);
+    home.ctl(&["browser", "install"]).ok();
+    assert_eq!(troubled(), ["Brave (Snap)"]);
+}
