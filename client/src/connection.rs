@@ -10,10 +10,12 @@ use flauth_proto::{
     Status, Welcome,
     frame::{self, FrameError},
 };
-use interprocess::local_socket::Stream;
 use zeroize::Zeroizing;
 
-use crate::{launch, platform::endpoint};
+use crate::{
+    launch,
+    platform::endpoint::{self, Stream},
+};
 
 /// Longer than any request takes, so that only a daemon that is stuck runs it out.
 const PATIENCE: Duration = Duration::from_secs(120);

@@ -13,11 +13,13 @@ use flauth_proto::{
     Paths,
     startup::{DETACH_FLAG, EXIT_ALREADY_RUNNING},
 };
-use interprocess::local_socket::Stream;
 
 use crate::{
     connection::ClientError,
-    platform::{endpoint, process, service},
+    platform::{
+        endpoint::{self, Stream},
+        process, service,
+    },
 };
 
 /// For how long another daemon may hold the vault without listening, as it starts or exits.

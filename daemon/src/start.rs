@@ -2,6 +2,7 @@
 
 use std::{
     env,
+    fmt::Display,
     fs::{File, TryLockError},
     io::{self, Write},
     path::{Path, PathBuf},
@@ -14,6 +15,7 @@ use flauth_proto::{
     PathError, Paths,
     startup::{DETACH_FLAG, EXIT_ALREADY_RUNNING},
 };
+use interprocess::local_socket::traits::tokio::Listener;
 use tokio::task::{JoinSet, LocalSet};
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::{filter::Targets, prelude::*};
@@ -48,18 +50,21 @@ fn cannot(action: impl Into<String>) -> impl FnOnce(io::Error) -> StartError {
 pub fn main() -> ExitCode {
     let arguments: Vec<_> =
         env::args_os().skip(1).map(|a| a.to_string_lossy().into_owned()).collect();
-    let (message, code) = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["-h" | "--help"] => return print(HELP),
-        ["-V" | "--version"] => return print(concat!("flauthd ", env!("CARGO_PKG_VERSION"))),
-        [] | [DETACH_FLAG] => match run(!arguments.is_empty()) {
-            Ok(()) => return ExitCode::SUCCESS,
-            Err(error @ StartError::AlreadyRunning(_)) => (error.to_string(), EXIT_ALREADY_RUNNING),
-            Err(error) => (error.to_string(), 1),
-        },
-        _ => ("unexpected argument. See `flauthd --help`".to_owned(), 2),
-    };
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["-h" | "--help"] => print(HELP),
+        ["-V" | "--version"] => print(concat!("flauthd ", env!("CARGO_PKG_VERSION"))),
+        [] | [DETACH_FLAG] => platform::host(move || match run(!arguments.is_empty()) {
+            Ok(()) => 0,
+            Err(error @ StartError::AlreadyRunning(_)) => complain(error, EXIT_ALREADY_RUNNING),
+            Err(error) => complain(error, 1),
+        }),
+        _ => complain("unexpected argument. See `flauthd --help`", 2).into(),
+    }
+}
+
+fn complain(message: impl Display, exit_code: u8) -> u8 {
     let _ = writeln!(io::stderr(), "flauthd: {message}");
-    ExitCode::from(code)
+    exit_code
 }
 
 fn print(text: &str) -> ExitCode {
@@ -102,8 +107,9 @@ async fn serve(
 ) -> Result<(), StartError> {
     let terminated = platform::termination().map_err(cannot("listen for signals"))?;
     let timer = platform::Timer::new().map_err(cannot("create the lock timer"))?;
-    let listener = platform::listen(&paths.endpoint, inherited)
+    let mut listener = platform::listen(&paths.endpoint, inherited)
         .map_err(cannot(format!("listen on {}", paths.endpoint.display())))?;
+    let foothold = watch::Foothold::new(paths);
     let daemon = Rc::new(Daemon::new(paths));
     watch::config(&daemon, &paths.config);
     watch::desktop(&daemon);
@@ -115,9 +121,15 @@ async fn serve(
     let result = tokio::select! {
         () = server::serve(&daemon, &listener, connections) => Ok(()),
         () = terminated => Ok(()),
+        () = foothold.lost() => Ok(()),
         error = watch::deadlines(&daemon, timer) => Err(cannot("keep the lock timer")(error)),
     };
     daemon.state().lock(LockCause::Shutdown);
+    if foothold.is_lost() {
+        tracing::warn!("exiting, as the socket or the vault's folder was removed or replaced");
+        // Whatever has that name now is not ours to remove.
+        listener.do_not_reclaim_name_on_drop();
+    }
     result
 }
 

@@ -1,14 +1,15 @@
-//! What the daemon reacts to besides requests: deadlines, `config.toml` and the desktop.
+//! What the daemon reacts to besides requests: deadlines, `config.toml`, the desktop, and the loss
+//! of its socket.
 
 use std::{
-    io,
+    future, io,
     path::{Path, PathBuf},
     rc::Rc,
     sync::Arc,
     time::Duration,
 };
 
-use flauth_proto::Event;
+use flauth_proto::{Event, Paths};
 use notify::{EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 use tokio::{
     sync::{Notify, broadcast::error::RecvError},
@@ -73,6 +74,51 @@ pub(crate) fn desktop(daemon: &Rc<Daemon>) {
     }
 }
 
+/// The socket and the vault's folder as they were when the daemon began to listen. Without them
+/// it would hold the vault where no client can reach it.
+pub(crate) struct Foothold(Vec<(PathBuf, (u64, u64))>);
+
+impl Foothold {
+    pub(crate) fn new(paths: &Paths) -> Self {
+        let known = |path: &PathBuf| Some((path.clone(), platform::identity(path)?));
+        Self([&paths.endpoint, &paths.data].into_iter().filter_map(known).collect())
+    }
+
+    pub(crate) fn is_lost(&self) -> bool {
+        self.0.iter().any(|(path, then)| platform::identity(path) != Some(*then))
+    }
+
+    /// Ends once either has been removed, moved or replaced.
+    pub(crate) async fn lost(&self) {
+        match self.watch() {
+            Ok(Some(watch)) => {
+                while !self.is_lost() {
+                    watch.changes.notified().await;
+                }
+                return;
+            }
+            Ok(None) => {}
+            Err(_) if self.is_lost() => return,
+            Err(error) => tracing::warn!(%error, "cannot watch the socket"),
+        }
+        future::pending().await
+    }
+
+    fn watch(&self) -> notify::Result<Option<FolderWatch>> {
+        let paths = || self.0.iter().map(|(path, _)| path.as_path());
+        // A watch on a folder also tells when that folder itself goes.
+        let folders =
+            paths().filter_map(|path| if path.is_dir() { Some(path) } else { path.parent() });
+        let mut folders: Vec<_> = folders.map(Path::to_owned).collect();
+        folders.dedup();
+        // By name, as macOS reports a path with its links resolved.
+        let names: Vec<_> = paths().filter_map(|path| Some(path.file_name()?.to_owned())).collect();
+        let matters = move |path: &Path| names.iter().any(|name| path.ends_with(name));
+        let kinds = EventKindMask::CREATE | EventKindMask::REMOVE | EventKindMask::MODIFY_NAME;
+        (!folders.is_empty()).then(|| FolderWatch::of_kinds(kinds, &folders, matters)).transpose()
+    }
+}
+
 /// Changes to some of the files in some folders. A watch on a file itself would go silent once
 /// that file was replaced.
 pub(crate) struct FolderWatch {
@@ -85,6 +131,15 @@ impl FolderWatch {
         folders: &[PathBuf],
         matters: impl Fn(&Path) -> bool + Send + 'static,
     ) -> notify::Result<Self> {
+        // Not all kinds, or our own reads would raise events.
+        Self::of_kinds(EventKindMask::CORE, folders, matters)
+    }
+
+    fn of_kinds(
+        kinds: EventKindMask,
+        folders: &[PathBuf],
+        matters: impl Fn(&Path) -> bool + Send + 'static,
+    ) -> notify::Result<Self> {
         let changes = Arc::new(Notify::new());
         let sender = Arc::clone(&changes);
         let on_event = move |event: notify::Result<notify::Event>| {
@@ -94,8 +149,7 @@ impl FolderWatch {
                 sender.notify_one();
             }
         };
-        // Without the mask, our own reads would raise events.
-        let config = notify::Config::default().with_event_kinds(EventKindMask::CORE);
+        let config = notify::Config::default().with_event_kinds(kinds);
         let mut watcher = RecommendedWatcher::new(on_event, config)?;
         for folder in folders {
             watcher.watch(folder, RecursiveMode::NonRecursive)?;

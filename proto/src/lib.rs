@@ -21,6 +21,8 @@ pub use error::{Error, KeyringError};
 pub use hello::{Hello, PROTOCOL_VERSION, Role, Welcome};
 pub use id::AccountId;
 pub use paths::{PathError, Paths};
+#[cfg(windows)]
+pub use platform::windows::win32;
 pub use reply::{
     AccountInfo, AddOutcome, Code, Diagnosis, Event, FromReply, Generation, Methods, NewKeys,
     Preview, Reply, Site, State, Status, Unlocked, Validity,

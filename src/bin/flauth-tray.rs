@@ -1,4 +1,6 @@
 //! The tray icon.
+// So that Windows opens no console for it. Other systems ignore this.
+#![windows_subsystem = "windows"]
 
 use flauth as _;
 

@@ -7,5 +7,7 @@ fn main() -> std::process::ExitCode {
         ("flauthd.service", include_str!("../../systemd/flauthd.service")),
         ("flauthd.socket", include_str!("../../systemd/flauthd.socket")),
         ("flauth-tray.desktop", include_str!("../../systemd/flauth-tray.desktop")),
+        ("app.flauth.daemon.plist", include_str!("../../launchd/app.flauth.daemon.plist")),
+        ("app.flauth.tray.plist", include_str!("../../launchd/app.flauth.tray.plist")),
     ])
 }

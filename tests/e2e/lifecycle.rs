@@ -1,8 +1,13 @@
 //! Starting, finding and stopping the daemon.
 
-use std::{collections::HashSet, fs, os::unix::net::UnixStream, thread};
+use std::{
+    collections::HashSet,
+    fs, io,
+    os::unix::net::{UnixListener, UnixStream},
+    thread,
+};
 
-use flauth_proto::Event;
+use flauth_proto::{Event, Paths};
 use rustix::process::Signal;
 
 use crate::support::{FLAUTHCTL, FLAUTHD, GITHUB, Home, PASSPHRASE, Raw, Run};
@@ -52,6 +57,24 @@ fn sigterm_locks_and_cleans_up() {
     assert!(daemon.wait().success());
     assert!(!home.paths().endpoint.exists());
     assert!(home.daemon_log().contains("locked cause=Shutdown"));
+}
+
+#[test]
+fn a_daemon_that_loses_its_socket_or_its_folder_makes_way() {
+    let home = Home::new();
+    let Paths { endpoint, data, .. } = home.paths();
+    let exits_after = |change: &dyn Fn() -> io::Result<()>| {
+        let mut daemon = home.start_daemon();
+        home.status();
+        change().unwrap();
+        assert!(daemon.wait().success());
+    };
+    exits_after(&|| fs::remove_file(&endpoint));
+    exits_after(&|| fs::rename(&data, home.path("moved")));
+    drop(UnixListener::bind(home.path("successor")).unwrap());
+    exits_after(&|| fs::rename(home.path("successor"), &endpoint));
+    fs::remove_file(&endpoint).expect("the successor's socket is left alone");
+    assert_eq!(home.state(), "uninitialized");
 }
 
 #[test]

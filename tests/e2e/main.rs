@@ -3,6 +3,7 @@
 //! A test that needs a system package or root is `#[ignore]`d. `tests/run` provides those and runs
 //! it, and there a missing part is a failure.
 #![cfg(test)]
+#![cfg(target_os = "linux")]
 #![allow(dead_code, unused_imports)]
 
 mod accounts;

@@ -105,3 +105,15 @@ fn passwd_asks_for_the_old_passphrase_once() {
     terminal.wait_for("[exit 0]");
     home.unlock("battery staple").ok();
 }
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_second_pasted_uri_does_not_reach_the_shell() {
+    let home = Home::unlocked();
+    let terminal =
+        Tmux::run(&home, "flauthctl add; echo next:; read -r left; echo \"left [$left]\"");
+    terminal.wait_for("(hidden)");
+    terminal.type_text(&format!("{GITHUB}\n{GITHUB}\n"));
+    terminal.answer("next:", "nothing");
+    assert!(terminal.wait_for("left [").contains("left [nothing]"));
+}

@@ -145,7 +145,12 @@ fn explain_loading(paths: &Paths, found: &[Browser]) -> Result<(), Failure> {
 }
 
 fn uninstall(paths: &Paths) -> Result<(), Failure> {
-    let manifests = Choices::load(paths).browsers().into_iter().map(|each| each.manifest_path());
+    let known = Choices::load(paths).browsers();
+    known
+        .iter()
+        .try_for_each(browsers::withdraw)
+        .map_err(Failure::cannot("unregister the host"))?;
+    let manifests = known.iter().map(Browser::manifest_path);
     let mut removed_any = false;
     for path in manifests.chain([extension::folder(paths), Choices::path(paths)]) {
         let Ok(found) = fs::symlink_metadata(&path) else { continue };

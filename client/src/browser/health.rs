@@ -41,7 +41,8 @@ pub fn checks(paths: &Paths) -> Vec<(String, Result<String, String>)> {
 fn check(browser: &Browser, choices: &Choices) -> Result<String, String> {
     let expected = choices.manifest(browser.family, &registration::host_program()?);
     let path = browser.manifest_path();
-    let bytes = fs::read(&path).map_err(|_| format!("the host is not registered. {REMEDY}"))?;
+    let bytes = fs::read(&path).ok().filter(|_| browsers::is_announced(browser));
+    let bytes = bytes.ok_or_else(|| format!("the host is not registered. {REMEDY}"))?;
     if serde_json::from_slice::<Value>(&bytes).is_ok_and(|found| found == expected) {
         Ok(format!("the host is registered in {}", browser.hosts_folder.display()))
     } else {

@@ -54,13 +54,14 @@ impl Sandbox {
 }
 
 impl Browser {
-    pub(super) fn manifest_path(&self) -> PathBuf {
+    pub(crate) fn manifest_path(&self) -> PathBuf {
         self.hosts_folder.join(format!("{HOST_NAME}.json"))
     }
 
     pub(super) fn register(&self, manifest: &Value) -> io::Result<()> {
         fs::create_dir_all(&self.hosts_folder)?;
-        write_json(&self.manifest_path(), manifest)
+        write_json(&self.manifest_path(), manifest)?;
+        browsers::announce(self)
     }
 }
 

@@ -7,7 +7,7 @@ use flauth_proto::{
 use serde_json::json;
 
 use super::{Failure, Input, Session, output, prompt::Prompt, session::read_line};
-use crate::text;
+use crate::{platform::desktop, text};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -126,6 +126,11 @@ impl Command {
                 change_method(session, &change)
             }
             Self::Rekey { json } => rekey(session, json),
+            Self::Fingerprint(Fingerprint::Enable) if !desktop::READS_FINGERPRINTS => {
+                Err(Failure::other(
+                    "fingerprints work only on Linux, through fprintd. Keep to your PIN or passphrase",
+                ))
+            }
             Self::Fingerprint(Fingerprint::Enable) => {
                 output::say(
                     "A fingerprint unlocks with a key kept in the keyring. Whoever can read your \

@@ -33,7 +33,7 @@ pub(crate) use self::{
     failure::{Exit, Failure},
     session::{Input, Session},
 };
-use crate::{ServiceFiles, browser, pinentry, text};
+use crate::{ServiceFiles, browser, pinentry, platform::terminal, text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -95,6 +95,7 @@ enum Command {
 
 /// Runs `flauthctl` with the process's arguments and environment.
 pub fn flauthctl(service_files: &ServiceFiles) -> ExitCode {
+    terminal::enable_escape_sequences();
     let arguments = Arguments::parse();
     let uses_dialog = arguments.input.uses_dialog();
     let Err(failure) = run(arguments, service_files) else { return ExitCode::SUCCESS };

@@ -31,7 +31,7 @@ impl Prompt {
     pub(crate) fn secret(&self, question: &str) -> Result<SecretText, Failure> {
         let _hidden = self.0.hide_input().map_err(failed)?;
         self.write(question)?;
-        self.answer()
+        self.hidden_answer()
     }
 
     /// Like [`Self::secret`], but gives up with `None` once `moot` says so.
@@ -44,10 +44,12 @@ impl Prompt {
         self.write(question)?;
         while !self.0.has_line(POLL_INTERVAL).map_err(failed)? {
             if moot() {
+                // Half a PIN must not go on to the shell.
+                self.0.discard_input();
                 return Ok(None);
             }
         }
-        self.answer().map(Some)
+        self.hidden_answer().map(Some)
     }
 
     /// A new PIN or password, typed twice. `check` gives the reason to refuse one.
@@ -86,6 +88,16 @@ impl Prompt {
                 _ => {}
             }
         }
+    }
+
+    /// Lines typed ahead are kept for the next question, unless they may be more pasted URIs or
+    /// there will be no next question.
+    fn hidden_answer(&self) -> Result<SecretText, Failure> {
+        let answer = self.answer();
+        if !answer.as_ref().is_ok_and(|line| !line.expose().contains("://")) {
+            self.0.discard_input();
+        }
+        answer
     }
 
     fn answer(&self) -> Result<SecretText, Failure> {

@@ -1,6 +1,6 @@
 //! `service`.
 
-use std::{fs, io, path::Path};
+use std::{io, path::Path};
 
 use flauth_proto::Paths;
 
@@ -78,11 +78,8 @@ fn install(templates: &ServiceFiles, paths: &Paths, tray: bool) -> Result<(), Fa
     for (path, content) in
         service::render(templates, paths, tray).map_err(Failure::cannot("install the service"))?
     {
-        let written = path
-            .parent()
-            .map_or(Ok(()), fs::create_dir_all)
-            .and_then(|()| fs::write(&path, content));
-        written.map_err(Failure::cannot(format_args!("write {}", path.display())))?;
+        service::write(&path, &content)
+            .map_err(Failure::cannot(format_args!("write {}", path.display())))?;
         report("Wrote", &path);
     }
     if service::manager_is_running() {
@@ -96,7 +93,7 @@ fn install(templates: &ServiceFiles, paths: &Paths, tray: bool) -> Result<(), Fa
 
 fn uninstall(paths: &Paths) -> Result<(), Failure> {
     let mut places = service::places().map_err(Failure::cannot("find the service"))?;
-    places.retain(|path| path.exists());
+    places.retain(|path| service::exists(path));
     if places.is_empty() {
         output::say("The service is not installed.");
         return Ok(());
@@ -110,7 +107,7 @@ fn uninstall(paths: &Paths) -> Result<(), Failure> {
         service::disable().map_err(Failure::cannot("stop the service"))?;
     }
     places.iter().try_for_each(|path| {
-        fs::remove_file(path).map(|()| report("Removed", path)).map_err(|error: io::Error| {
+        service::remove(path).map(|()| report("Removed", path)).map_err(|error: io::Error| {
             Failure::cannot(format_args!("remove {}", path.display()))(error)
         })
     })

@@ -40,9 +40,11 @@ pub(crate) enum Item {
 pub(crate) struct Notice {
     pub(crate) headline: String,
     pub(crate) detail: String,
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only Linux shows them"))]
     pub(crate) buttons: Vec<(String, Action)>,
 }
 
+#[derive(PartialEq)]
 pub(crate) struct Menu {
     pub(crate) icon: Icon,
     pub(crate) tooltip: String,

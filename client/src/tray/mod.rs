@@ -14,7 +14,7 @@ use crate::{
     cli::output,
     live::Snapshot,
     pinentry,
-    platform::{clipboard, desktop, tray},
+    platform::{clipboard, desktop, service, tray},
     text,
 };
 
@@ -29,6 +29,9 @@ struct Arguments {}
 
 /// Runs `flauth-tray` with the process's arguments and environment.
 pub fn main() -> ExitCode {
+    if let Some(outcome) = service::launch_at_login() {
+        return outcome;
+    }
     Arguments::parse();
     let (sender, messages) = mpsc::channel();
     let clicks = sender.clone();

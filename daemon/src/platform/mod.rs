@@ -2,23 +2,37 @@
 
 #[cfg(target_os = "linux")]
 mod linux;
+#[cfg(target_os = "macos")]
+mod macos;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+#[cfg(any(windows, target_os = "macos"))]
+mod windows_and_macos;
+
 #[cfg(target_os = "linux")]
 use linux as system;
+#[cfg(target_os = "macos")]
+use macos as system;
+#[cfg(windows)]
+use windows as system;
 
 pub(crate) use system::network;
 pub(crate) use system::{
     clock::{Timer, uptime},
     desktop::Desktop,
     endpoint::{InheritedListener, is_same_user, listen, peer_program},
-    files::{create_parent, private_file, sync_parent},
+    files::{create_parent, identity, private_file, sync_parent},
     fingerprint, keyring,
     process::{
-        announce_ready, harden, leave_session, lock_memory, program_was_replaced, termination,
-        unlock_memory,
+        announce_ready, harden, host, leave_session, lock_memory, program_was_replaced,
+        termination, unlock_memory,
     },
 };
 
 /// The verdict of a fingerprint reader.
+#[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only fprintd gives one"))]
 pub(crate) enum Finger {
     Matched,
     NotMatched,

@@ -3,6 +3,7 @@
 mod bus;
 mod home;
 mod memory;
+mod output;
 mod process;
 mod raw;
 mod tmux;
@@ -16,7 +17,8 @@ pub(crate) use self::{
     bus::{Bus, Keyring},
     home::Home,
     memory::Memory,
-    process::{Output, Process, Run},
+    output::Output,
+    process::{Process, Run},
     raw::Raw,
     tmux::Tmux,
 };

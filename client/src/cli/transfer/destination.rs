@@ -12,6 +12,7 @@ use zeroize::Zeroizing;
 
 use crate::{
     cli::{Failure, prompt::Prompt},
+    platform::files,
     text,
 };
 
@@ -76,7 +77,9 @@ impl Destination {
     /// Only its owner can read it, and dropping it removes it.
     fn draft(&self) -> io::Result<NamedTempFile> {
         // The crate's own error would name the draft, which the user never asked for.
-        let draft = tempfile::Builder::new().prefix(".flauth-").tempfile_in(self.folder());
+        let draft = tempfile::Builder::new()
+            .prefix(".flauth-")
+            .make_in(self.folder(), files::create_private);
         draft.map_err(|error| error.kind().into())
     }
 

@@ -6,6 +6,7 @@ use std::{
 };
 
 use crate::browser::{Browser, Family, Sandbox};
+pub(crate) use crate::platform::unix::browsers::{announce, is_announced, withdraw};
 
 struct Entry {
     name: &'static str,

@@ -1,11 +1,13 @@
 //! The user's session: its display, its terminal and its programs.
 
 pub(crate) mod daemon;
-pub(crate) mod signals;
 
-use std::{env, fs::File, io, path::Path, sync::mpsc, thread, time::Duration};
+use std::{env, path::Path, sync::mpsc, thread, time::Duration};
 
-pub(crate) const TERMINAL: &str = "/dev/tty";
+pub(super) use crate::platform::unix::terminal::TERMINAL;
+pub(crate) use crate::platform::unix::{signals, terminal::controlling_terminal};
+
+pub(crate) const READS_FINGERPRINTS: bool = true;
 
 /// In order of preference. `pinentry` is the system's choice, but may be one without a window.
 pub(crate) const PINENTRY_PROGRAMS: [&str; 6] = [
@@ -28,10 +30,6 @@ pub(super) fn is_wayland() -> bool {
 
 fn is_set(variable: &str) -> bool {
     env::var_os(variable).is_some_and(|value| !value.is_empty())
-}
-
-pub(crate) fn controlling_terminal() -> io::Result<File> {
-    File::options().write(true).open(TERMINAL)
 }
 
 pub(crate) fn is_installed(program: impl AsRef<Path>) -> bool {

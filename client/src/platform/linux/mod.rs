@@ -1,9 +1,9 @@
 pub(crate) mod browsers;
 pub(crate) mod clipboard;
 pub(crate) mod desktop;
-pub(crate) mod endpoint;
+pub(crate) mod dialog;
 pub(crate) mod health;
-pub(crate) mod process;
 pub(crate) mod service;
-pub(crate) mod terminal;
 pub(crate) mod tray;
+
+pub(crate) use super::unix::{endpoint, files, process, terminal};

@@ -1,14 +1,15 @@
 //! The systemd user units, and the tray's autostart entry.
 
-use std::{
-    env, fs, io,
-    path::{Path, PathBuf},
-    process::{Command, Stdio},
-};
+use std::{env, fs, io, path::PathBuf, process::Command};
 
 use flauth_proto::Paths;
 
-use crate::{ServiceFiles, launch::sibling};
+pub(crate) use crate::platform::unix::service::{exists, launch_at_login, remove, write};
+use crate::{
+    ServiceFiles,
+    launch::sibling,
+    platform::unix::service::{manage, template, text},
+};
 
 const SERVICE: &str = "flauthd.service";
 const SOCKET: &str = "flauthd.socket";
@@ -23,9 +24,9 @@ pub(crate) fn render(
     tray: bool,
 ) -> io::Result<Vec<(PathBuf, String)>> {
     let fill = |name: &str, key: &str, lines: String| {
-        let template =
-            templates.iter().find(|(file, _)| *file == name).map_or("", |(_, text)| text);
-        let filled = template.lines().map(|line| if line.starts_with(key) { &lines } else { line });
+        let filled = template(templates, name)
+            .lines()
+            .map(|line| if line.starts_with(key) { &lines } else { line });
         Ok((place(name)?, filled.flat_map(|line| [line, "\n"]).collect()))
     };
     let daemon = unit_quoted(text(&sibling("flauthd")?)?);
@@ -91,16 +92,7 @@ fn systemctl(arguments: &[&str]) -> io::Result<()> {
         command
             .env("XDG_RUNTIME_DIR", format!("/run/user/{}", rustix::process::geteuid().as_raw()));
     }
-    let output = command.arg("--user").args(arguments).stdin(Stdio::null()).output()?;
-    if output.status.success() {
-        return Ok(());
-    }
-    let complaint = String::from_utf8_lossy(&output.stderr).replace('\n', " ");
-    Err(io::Error::other(format!(
-        "`systemctl --user {}` failed: {}",
-        arguments.join(" "),
-        complaint.trim()
-    )))
+    manage(command.arg("--user").args(arguments))
 }
 
 fn vault_variables(paths: &Paths) -> Vec<(&'static str, Option<PathBuf>)> {
@@ -125,12 +117,6 @@ fn place(name: &str) -> io::Result<PathBuf> {
 
 fn listen_line(paths: &Paths) -> io::Result<String> {
     Ok(format!("ListenStream={}", text(&paths.endpoint)?.replace('%', "%%")))
-}
-
-fn text(path: &Path) -> io::Result<&str> {
-    path.to_str().filter(|text| !text.contains(char::is_control)).ok_or_else(|| {
-        io::Error::other(format!("a service file cannot hold the path {}", path.display()))
-    })
 }
 
 fn unit_quoted(word: &str) -> String {

@@ -3,18 +3,20 @@
 use std::{
     fs,
     io::{self, Read},
-    os::{fd::OwnedFd, unix::fs::FileTypeExt},
+    os::fd::OwnedFd,
     path::Path,
 };
 
 use interprocess::{
     local_socket::{
-        GenericFilePath, ListenerOptions,
-        tokio::{Listener, Stream, prelude::*},
+        tokio::{Listener, Stream},
         traits::StreamCommon,
     },
     os::unix::{local_socket::ListenerOptionsExt, uds_local_socket},
 };
+
+pub(crate) use crate::platform::unix::endpoint::is_same_user;
+use crate::platform::unix::endpoint::make_way;
 
 /// The socket that systemd opened for this daemon.
 pub(crate) struct InheritedListener(OwnedFd);
@@ -26,22 +28,12 @@ impl InheritedListener {
     }
 }
 
-/// The caller holds the vault's lock, so a socket that is already at `path` is stale. Dropping
-/// the listener removes the socket, unless it is systemd's.
+/// Dropping the listener removes the socket, unless it is systemd's.
 pub(crate) fn listen(path: &Path, inherited: Option<InheritedListener>) -> io::Result<Listener> {
     if let Some(InheritedListener(socket)) = inherited {
         return Ok(uds_local_socket::tokio::Listener::try_from(socket)?.into());
     }
-    match fs::symlink_metadata(path) {
-        Ok(found) if found.file_type().is_socket() => fs::remove_file(path)?,
-        Ok(_) => return Err(io::Error::other("something else has that name. Move it away")),
-        Err(_) => {}
-    }
-    ListenerOptions::new().name(path.to_fs_name::<GenericFilePath>()?).mode(0o600).create_tokio()
-}
-
-pub(crate) fn is_same_user(stream: &Stream) -> bool {
-    stream.peer_creds().is_ok_and(|peer| peer.euid() == Some(rustix::process::geteuid().as_raw()))
+    make_way(path)?.mode(0o600).create_tokio()
 }
 
 /// The names that the peer and its parent give themselves, such as `flauthctl from bash`.

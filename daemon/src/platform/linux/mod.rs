@@ -1,10 +1,11 @@
-#![expect(unsafe_code, reason = "page locking and the timer's registration")]
+#![expect(unsafe_code, reason = "the timer's registration")]
 
 pub(crate) mod clock;
 pub(crate) mod desktop;
 pub(crate) mod endpoint;
-pub(crate) mod files;
 pub(crate) mod fingerprint;
 pub(crate) mod keyring;
 pub(crate) mod network;
 pub(crate) mod process;
+
+pub(crate) use super::unix::files;

@@ -1,55 +1,29 @@
-//! The daemon as a process: hardening, detaching, readiness and signals.
+//! The daemon as a process: hardening, readiness and upgrades.
 
-use std::{fs::File, io, path::Path};
+use std::{io, path::Path, process::ExitCode};
 
-use rustix::process::{DumpableBehavior, Resource, Rlimit};
-use tokio::signal::unix::{SignalKind, signal};
+use rustix::process::DumpableBehavior;
 
-use super::files::private_file;
+use crate::platform::unix::process::{forbid_core_dumps, redirect_errors};
+pub(crate) use crate::platform::unix::process::{
+    leave_session, lock_memory, termination, unlock_memory,
+};
+
+/// Runs the daemon, which gives its exit code, on the thread that the system wants it on.
+pub(crate) fn host(daemon: impl FnOnce() -> u8) -> ExitCode {
+    daemon().into()
+}
 
 /// No core dump, and no debugger or `/proc/PID/mem` for other programs of the same user.
 pub(crate) fn harden() -> io::Result<()> {
-    rustix::process::setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) })?;
+    forbid_core_dumps()?;
     Ok(rustix::process::set_dumpable_behavior(DumpableBehavior::NotDumpable)?)
-}
-
-/// Keeps the pages under `bytes` out of swap, and says whether the limit allowed that.
-pub(crate) fn lock_memory(bytes: &[u8]) -> bool {
-    // SAFETY: the range is a live borrow, and locking neither reads nor changes it.
-    unsafe { rustix::mm::mlock(bytes.as_ptr().cast_mut().cast(), bytes.len()) }.is_ok()
-}
-
-pub(crate) fn unlock_memory(bytes: &[u8]) {
-    // SAFETY: as in `lock_memory`.
-    let _ = unsafe { rustix::mm::munlock(bytes.as_ptr().cast_mut().cast(), bytes.len()) };
-}
-
-/// So that closing the starter's terminal does not end the daemon.
-pub(crate) fn leave_session() {
-    // It fails only for a process that already leads a group of its own.
-    let _ = rustix::process::setsid();
 }
 
 /// Tells systemd, or else the client that reads our standard error, that the socket is up. For
 /// a client that means closing standard error, which `log` then takes over.
 pub(crate) fn announce_ready(log: Option<&Path>) -> io::Result<()> {
-    let Some(log) = log else { return sd_notify::notify(&[sd_notify::NotifyState::Ready]) };
-    let file = private_file().create(true).truncate(true).open(log);
-    Ok(rustix::stdio::dup2_stderr(file.or_else(|_| File::create("/dev/null"))?)?)
-}
-
-/// Ends when the system asks the daemon to exit.
-pub(crate) fn termination() -> io::Result<impl Future<Output = ()>> {
-    let mut terminate = signal(SignalKind::terminate())?;
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    let mut hang_up = signal(SignalKind::hangup())?;
-    Ok(async move {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-            _ = hang_up.recv() => {}
-        }
-    })
+    log.map_or_else(|| sd_notify::notify(&[sd_notify::NotifyState::Ready]), redirect_errors)
 }
 
 pub(crate) fn program_was_replaced() -> bool {

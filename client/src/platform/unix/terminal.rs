@@ -9,11 +9,22 @@ use std::{
 
 use rustix::{
     event::{PollFd, PollFlags, Timespec, poll},
-    termios::{LocalModes, OptionalActions, SpecialCodeIndex, Termios, tcgetattr, tcsetattr},
+    termios::{
+        LocalModes, OptionalActions, QueueSelector, SpecialCodeIndex, Termios, tcflush, tcgetattr,
+        tcsetattr,
+    },
 };
 use zeroize::Zeroizing;
 
+pub(crate) const TERMINAL: &str = "/dev/tty";
 const CONTROL_C: u8 = 3;
+
+/// A terminal here always obeys escape sequences.
+pub(crate) fn enable_escape_sequences() {}
+
+pub(crate) fn controlling_terminal() -> io::Result<File> {
+    File::options().write(true).open(TERMINAL)
+}
 
 pub(crate) struct Terminal {
     input: File,
@@ -26,7 +37,7 @@ impl Terminal {
         fn own(stream: impl AsFd + IsTerminal) -> Option<File> {
             stream.is_terminal().then(|| stream.as_fd().try_clone_to_owned().ok())?.map(File::from)
         }
-        let controlling = || File::options().read(true).write(true).open("/dev/tty").ok();
+        let controlling = || File::options().read(true).write(true).open(TERMINAL).ok();
         match (own(io::stdin()), own(io::stderr())) {
             (None, None) => None,
             (input, output) => {
@@ -50,6 +61,11 @@ impl Terminal {
         hidden.special_codes[SpecialCodeIndex::VEOL] = CONTROL_C;
         tcsetattr(&self.input, OptionalActions::Now, &hidden)?;
         Ok(HiddenInput { terminal: self, original })
+    }
+
+    /// Drops what has been typed and not yet read.
+    pub(crate) fn discard_input(&self) {
+        let _ = tcflush(&self.input, QueueSelector::IFlush);
     }
 
     /// Whether a line is ready within `limit`.

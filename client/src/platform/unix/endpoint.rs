@@ -6,7 +6,8 @@ use std::{
     time::Duration,
 };
 
-use interprocess::local_socket::{GenericFilePath, Stream, prelude::*, traits::StreamCommon};
+pub(crate) use interprocess::local_socket::Stream;
+use interprocess::local_socket::{GenericFilePath, prelude::*, traits::StreamCommon};
 
 /// `None` if nobody listens.
 pub(crate) fn connect(path: &Path) -> io::Result<Option<Stream>> {

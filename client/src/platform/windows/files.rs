@@ -1,0 +1,31 @@
+//! Files that only their owner can read.
+
+use std::{fs::File, io, path::Path, ptr::null_mut};
+
+use flauth_proto::win32::{self, Descriptor};
+use windows_sys::Win32::{
+    Foundation::{GENERIC_READ, GENERIC_WRITE},
+    Storage::FileSystem::{
+        CREATE_NEW, CreateFileW, FILE_ATTRIBUTE_NORMAL, FILE_SHARE_DELETE, FILE_SHARE_READ,
+        FILE_SHARE_WRITE,
+    },
+};
+
+/// It fails if the name is taken. The file never has its folder's access list, not for a moment.
+pub(crate) fn create_private(path: &Path) -> io::Result<File> {
+    let (path, private) = (win32::wide(path)?, Descriptor::parse(&Descriptor::private_text()?)?);
+    let sharing = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
+    // SAFETY: the path is terminated, the descriptor outlives the call, and the handle is new.
+    let file = unsafe {
+        win32::owned(CreateFileW(
+            path.as_ptr(),
+            GENERIC_READ | GENERIC_WRITE,
+            sharing,
+            &private.attributes(),
+            CREATE_NEW,
+            FILE_ATTRIBUTE_NORMAL,
+            null_mut(),
+        ))
+    };
+    file.map(File::from)
+}

@@ -1,0 +1,100 @@
+//! Hearing that the user has left, through a window that is never shown.
+
+use std::{
+    io, process,
+    ptr::{null, null_mut},
+};
+
+use flauth_proto::win32::checked;
+use windows_sys::{
+    Win32::{
+        Foundation::{HWND, LPARAM, LRESULT, WPARAM},
+        System::{
+            LibraryLoader::GetModuleHandleW,
+            Power::RegisterSuspendResumeNotification,
+            RemoteDesktop::{
+                NOTIFY_FOR_ALL_SESSIONS, NOTIFY_FOR_THIS_SESSION, ProcessIdToSessionId,
+                WTSRegisterSessionNotification,
+            },
+        },
+        UI::WindowsAndMessaging::{
+            CreateWindowExW, DEVICE_NOTIFY_WINDOW_HANDLE, DefWindowProcW, DispatchMessageW,
+            GetMessageW, MSG, PBT_APMSUSPEND, RegisterClassW, WM_CLOSE, WM_ENDSESSION,
+            WM_POWERBROADCAST, WM_WTSSESSION_CHANGE, WNDCLASSW, WTS_CONSOLE_DISCONNECT,
+            WTS_REMOTE_DISCONNECT, WTS_SESSION_LOCK, WTS_SESSION_LOGOFF,
+        },
+    },
+    w,
+};
+
+use super::desktop::lock_and_wait;
+use crate::state::LockCause;
+
+/// Where services run, and with them SSH logins. It has no screen of its own to lock.
+const SERVICE_SESSION: u32 = 0;
+
+pub(crate) fn subscribe() -> io::Result<()> {
+    let window = create_window()?;
+    let mut session = SERVICE_SESSION;
+    // SAFETY: the window is this thread's, and lasts as long as the process.
+    unsafe {
+        // Without this, a machine with Modern Standby does not say that it sleeps.
+        RegisterSuspendResumeNotification(window, DEVICE_NOTIFY_WINDOW_HANDLE);
+        ProcessIdToSessionId(process::id(), &mut session);
+        let whose = if session == SERVICE_SESSION {
+            NOTIFY_FOR_ALL_SESSIONS
+        } else {
+            NOTIFY_FOR_THIS_SESSION
+        };
+        checked(WTSRegisterSessionNotification(window, whose))
+    }
+}
+
+/// For the thread that subscribed. It returns only if the system stops delivering.
+pub(crate) fn deliver_events() {
+    let mut message = MSG::default();
+    // SAFETY: the one call fills the message that the other reads.
+    unsafe {
+        while GetMessageW(&mut message, null_mut(), 0, 0) > 0 {
+            DispatchMessageW(&message);
+        }
+    }
+}
+
+/// A top-level one, since broadcasts pass a message-only window by.
+fn create_window() -> io::Result<HWND> {
+    let name = w!("flauthd");
+    // SAFETY: the name is static and terminated, and the other pointers may be null.
+    let window = unsafe {
+        let program = GetModuleHandleW(null());
+        RegisterClassW(&WNDCLASSW {
+            lpfnWndProc: Some(on_message),
+            hInstance: program,
+            lpszClassName: name,
+            ..WNDCLASSW::default()
+        });
+        CreateWindowExW(0, name, name, 0, 0, 0, 0, 0, null_mut(), null_mut(), program, null())
+    };
+    if window.is_null() { Err(io::Error::last_os_error()) } else { Ok(window) }
+}
+
+unsafe extern "system" fn on_message(
+    window: HWND,
+    message: u32,
+    event: WPARAM,
+    detail: LPARAM,
+) -> LRESULT {
+    match (message, event as u32) {
+        (WM_POWERBROADCAST, PBT_APMSUSPEND) => lock_and_wait(LockCause::Suspend),
+        (
+            WM_WTSSESSION_CHANGE,
+            WTS_SESSION_LOCK | WTS_SESSION_LOGOFF | WTS_CONSOLE_DISCONNECT | WTS_REMOTE_DISCONNECT,
+        )
+        | (WM_ENDSESSION, 1..) => lock_and_wait(LockCause::ScreenLock),
+        // `taskkill` sends this, and without its window the daemon would go on deaf.
+        (WM_CLOSE, _) => return 0,
+        _ => {}
+    }
+    // SAFETY: these are the arguments that the system gave.
+    unsafe { DefWindowProcW(window, message, event, detail) }
+}

@@ -1,0 +1,119 @@
+<#
+.SYNOPSIS
+Installs Flauth for this user. It needs no administrator.
+
+.PARAMETER Prefix
+The folder for the programs.
+
+.PARAMETER From
+Takes the programs from this folder. Without it they come from beside this script, or are built.
+
+.PARAMETER Tray
+Also starts the tray at login.
+
+.PARAMETER Uninstall
+Removes the programs and the service. The vault stays.
+
+.EXAMPLE
+powershell -ExecutionPolicy Bypass -File install.ps1 -Tray
+#>
+[CmdletBinding()]
+param(
+    [string] $Prefix = (Join-Path $env:LOCALAPPDATA 'Programs\Flauth'),
+    [string] $From,
+    [switch] $Tray,
+    [switch] $Uninstall
+)
+
+Set-StrictMode -Version Latest
+$ErrorActionPreference = 'Stop'
+
+$Programs = 'flauthd.exe', 'flauthctl.exe', 'flauth-tray.exe', 'flauth-native-host.exe', 'flauth-cli.exe'
+$Prefix = $ExecutionContext.SessionState.Path.GetUnresolvedProviderPathFromPSPath($Prefix)
+$Ctl = Join-Path $Prefix 'flauthctl.exe'
+
+function Find-Source {
+    foreach ($folder in $PSScriptRoot, (Join-Path $PSScriptRoot 'bin')) {
+        if (Test-Path -LiteralPath (Join-Path $folder 'flauthctl.exe')) { return $folder }
+    }
+    if (-not (Get-Command cargo -ErrorAction SilentlyContinue)) {
+        throw 'cargo is not installed. Get Rust from https://rustup.rs'
+    }
+    $target = if ($env:CARGO_TARGET_DIR) { $env:CARGO_TARGET_DIR } else { Join-Path $PSScriptRoot 'target' }
+    $manifest = Join-Path $PSScriptRoot 'Cargo.toml'
+    cargo build --release --locked --manifest-path $manifest --target-dir $target --bins | Out-Host
+    if ($LASTEXITCODE -ne 0) { throw 'The build failed, and nothing was installed.' }
+    Join-Path $target 'release'
+}
+
+# A running program cannot be replaced or deleted, but it can be renamed.
+function Move-Aside([string] $Path) {
+    if (Test-Path -LiteralPath $Path) {
+        Move-Item -LiteralPath $Path -Destination "$Path.$([guid]::NewGuid()).old"
+    }
+}
+
+function Clear-Leftover {
+    Get-ChildItem -LiteralPath $Prefix -Filter 'flauth*.exe.*.old' | Remove-Item -ErrorAction SilentlyContinue
+}
+
+# Through the registry, since [Environment] would expand the variables in the user's Path for good.
+function Edit-UserPath([bool] $Include) {
+    $key = Get-Item -LiteralPath 'HKCU:\Environment'
+    $folders = @($key.GetValue('Path', '', 'DoNotExpandEnvironmentNames') -split ';' | Where-Object { $_ })
+    if (($folders -contains $Prefix) -eq $Include) { return }
+    $folders = if ($Include) { $folders + $Prefix } else { $folders | Where-Object { $_ -ne $Prefix } }
+    Set-ItemProperty -LiteralPath 'HKCU:\Environment' -Name Path -Type ExpandString -Value ($folders -join ';')
+    # Removing a variable that is not there makes Windows announce the change.
+    [Environment]::SetEnvironmentVariable('FLAUTH_INSTALLING', [NullString]::Value, 'User')
+}
+
+function Install-Flauth([string] $Source) {
+    foreach ($program in $Programs) {
+        if (-not (Test-Path -LiteralPath (Join-Path $Source $program))) { throw "$Source has no $program" }
+    }
+    [void] [IO.Directory]::CreateDirectory($Prefix)
+    foreach ($program in $Programs) {
+        $installed = Join-Path $Prefix $program
+        Copy-Item -LiteralPath (Join-Path $Source $program) -Destination "$installed.new" -Force
+        Move-Aside $installed
+        Move-Item -LiteralPath "$installed.new" -Destination $installed
+    }
+    # This also stops a daemon from an earlier install.
+    if ($Tray) { & $Ctl service install --tray } else { & $Ctl service install }
+    if ($LASTEXITCODE -ne 0) { Write-Warning 'Going on without the service: the daemon starts on demand.' }
+    Clear-Leftover
+    Edit-UserPath $true
+    "Installed Flauth in $Prefix. A new terminal finds flauthctl by name."
+    if ((& $Ctl status --json | Out-String) -match '"uninitialized"') {
+        'Next: flauthctl init, then flauthctl add.'
+    }
+}
+
+function Uninstall-Flauth {
+    if (-not (Test-Path -LiteralPath $Ctl)) {
+        throw "Flauth is not installed in $Prefix. Give the -Prefix that you installed with."
+    }
+    & $Ctl service uninstall
+    & $Ctl browser uninstall
+    & $Ctl stop
+    foreach ($program in $Programs) { Move-Aside (Join-Path $Prefix $program) }
+    Clear-Leftover
+    if (Get-ChildItem -LiteralPath $Prefix -Filter 'flauth*.old') {
+        Write-Warning "Some programs still run. Quit the tray and your browser, then delete the .old files in $Prefix."
+    }
+    # A folder with other programs in it stays, and stays on the Path.
+    if (-not (Get-ChildItem -LiteralPath $Prefix -Force | Where-Object { $_.Name -notlike 'flauth*.old' })) {
+        Edit-UserPath $false
+    }
+    if (-not (Get-ChildItem -LiteralPath $Prefix -Force)) { Remove-Item -LiteralPath $Prefix }
+    "Removed Flauth from $Prefix. Your vault and settings are untouched."
+}
+
+if ($Uninstall) {
+    Uninstall-Flauth
+} elseif ($From) {
+    Install-Flauth $From
+} else {
+    Install-Flauth (Find-Source)
+}
