@@ -1,6 +1,8 @@
 #!/bin/sh
 # Builds and installs Flauth for this user, and on a terminal goes on to a first code.
 set -eu
+# With a token, flauthctl would refuse all that follows.
+unset FLAUTH_TOKEN
 
 PROGRAMS="flauthd flauthctl flauth-tray flauth-native-host flauth-cli"
 

@@ -6,6 +6,8 @@
 use flauth_proto::Error;
 use url::{Host, Url};
 
+const MAX_HOST_BYTES: usize = 253;
+
 pub(crate) struct Site {
     host: Host,
     /// `None` for HTTPS.
@@ -38,7 +40,7 @@ impl Site {
                     !label.is_empty()
                         && label.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_".contains(&b))
                 };
-                if !name.split('.').all(is_label) {
+                if name.len() > MAX_HOST_BYTES || !name.split('.').all(is_label) {
                     return Err(Error::BadSite);
                 }
                 Host::Domain(name.to_owned())
@@ -132,7 +134,12 @@ mod tests {
         {
             assert_eq!(Site::parse(text).err(), Some(Error::BadSite), "{text}");
         }
-        for text in ["null", "finch.test", "blob:https://finch.test/1"] {
+        for text in [
+            "null",
+            "finch.test",
+            "blob:https://finch.test/1",
+            &format!("https://{}", "a".repeat(70_000)),
+        ] {
             assert_eq!(Site::origin(text).err(), Some(Error::BadSite), "{text}");
         }
     }

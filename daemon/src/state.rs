@@ -57,6 +57,8 @@ pub(crate) struct State {
     pub(crate) grants: Grants,
     pub(crate) bad_tokens: Throttle,
     pub(crate) served: Served,
+    /// The keyring would not give up a device key that still opens old copies of the vault.
+    pub(crate) has_stale_device_key: bool,
     audit: Audit,
     vault: Option<Vault>,
     grace: Grace,
@@ -77,6 +79,7 @@ impl State {
             grants: Grants::load(&paths.data),
             bad_tokens: Throttle::default(),
             served: Served::load(&paths.data),
+            has_stale_device_key: false,
             audit: Audit::new(&paths.data),
             vault: None,
             grace: Grace::default(),
@@ -108,10 +111,12 @@ impl State {
         }
     }
 
-    /// Clears the wrong tries, and lets the whole of `config.toml` take effect.
-    pub(crate) fn owner_proved(&mut self) {
+    /// Clears the wrong tries, and lets the whole of `config.toml` take effect. `untold` of
+    /// them have yet to be reported to the owner.
+    pub(crate) fn owner_proved(&mut self, untold: u32) {
         self.reload_config();
-        let fresh = ledger::Record { policy: self.config.policy, lockout: Lockout::default() };
+        let fresh =
+            ledger::Record { policy: self.config.policy, lockout: Lockout::cleared(untold) };
         self.ledger.update(|record| *record = fresh);
         self.announce(Event::StatusChanged);
     }
@@ -290,13 +295,16 @@ impl State {
             locks_in: in_grace.then(|| now.until(self.grace.deadline(policy))),
             retry_in: lockout.retry_in(now).filter(|_| state == LockState::LockedOut),
             clear_clipboard_after: self.config.clear_clipboard_after,
-            warnings: trouble
-                .map(Error::to_string)
-                .into_iter()
-                .chain(self.config_warning.clone())
-                .collect(),
+            warnings: trouble.map(Error::to_string).into_iter().chain(self.warnings()).collect(),
             methods: methods.unwrap_or_default(),
         }
+    }
+
+    fn warnings(&self) -> impl Iterator<Item = String> {
+        let stale_key = "an old device key is still in the keyring, and opens old copies of the vault. \
+                         Run `flauthctl rekey`";
+        let stale_key = self.has_stale_device_key.then(|| stale_key.to_owned());
+        self.store.warnings().into_iter().chain(stale_key).chain(self.config_warning.clone())
     }
 
     fn realign_grants(&mut self) {

@@ -130,8 +130,8 @@ fn offer(restorable: Option<Generation>) -> String {
                 "Run `flauthctl restore-vault` to go back to generation {number}, the newest good one"
             )
         }
-        None => "No good generation is kept: move the vault's folder aside, run `flauthctl init` \
-                 and import a backup"
+        None => "No good generation is kept: run `flauthctl stop`, move the vault's folder aside, \
+                 run `flauthctl init` and import a backup"
             .to_owned(),
     }
 }

@@ -51,8 +51,9 @@ pub enum Request {
     ListTrash { query: String },
     /// Takes an account out of the trash.
     Restore { target: Target },
-    /// Destroys the accounts in the trash, in the kept generations too.
-    EmptyTrash { credential: Credential },
+    /// Destroys these accounts of the trash, in the kept generations too. They are named so that
+    /// one which a sync has just put there is not destroyed unseen.
+    EmptyTrash { credential: Credential, ids: Vec<AccountId> },
     /// One account, or all, with secrets.
     Export { credential: Credential, target: Option<Target> },
     /// What is linked to a web origin.

@@ -180,3 +180,13 @@ fn restore_makes_no_duplicate() {
     home.add(GITHUB);
     home.ctl(&["restore", "github"]).fails(1, "already in the vault");
 }
+
+#[test]
+fn a_removed_hotp_account_that_is_added_again_repeats_no_code() {
+    let uri = format!("otpauth://hotp/VPN?secret={SECRET}&counter=5");
+    let home = Home::with_accounts(&[&uri]);
+    assert_eq!(home.ctl(&["get", "vpn"]).ok(), "509518");
+    home.ctl(&["remove", "vpn", "--yes"]).ok();
+    home.add(&uri);
+    assert_eq!(home.ctl(&["get", "vpn"]).ok(), "819131");
+}

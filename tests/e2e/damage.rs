@@ -90,3 +90,21 @@ fn reading_never_rewrites_the_vault() {
     home.add(GITHUB);
     assert_eq!(fs::read(home.data("vault")).unwrap(), before);
 }
+
+#[test]
+fn an_older_file_put_in_the_vault_s_place_cannot_cost_the_newer_accounts() {
+    let home = Home::with_accounts(&[GITHUB]);
+    let older = fs::read(home.data("vault")).unwrap();
+    home.add(AWS);
+    home.ctl(&["lock"]).ok();
+    fs::write(home.data("vault"), older).unwrap();
+    let warning = home.unlock(PASSPHRASE).says(0, "replaced by an older").stderr;
+    for note in ["1", "2", "3", "4", "5"] {
+        home.ctl(&["edit", "github", "--note", note]).ok();
+    }
+    home.ctl(&["stop"]).ok();
+    let kept = warning.split([' ', ',']).find(|word| word.contains("vault.replaced-")).unwrap();
+    fs::rename(kept, home.data("vault")).unwrap();
+    home.unlock(PASSPHRASE).ok();
+    assert_eq!(home.labels(), ["GitHub:ana", "AWS:root"]);
+}

@@ -141,3 +141,24 @@ fn a_vault_without_a_pin_opens_on_demand_until_it_gets_one() {
         (json!(["passphrase"]), 0)
     );
 }
+
+#[test]
+#[ignore = "needs gnome-keyring"]
+fn rekey_replaces_the_device_key_and_one_that_cannot_be_removed_is_reported() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let keyring = Keyring::start(&bus);
+    init_with_pin(&home);
+    let old_keys = keyring.keys();
+    let recovery_key = home.ctl_with(&["rekey", "--stdin"], "4711").ok();
+    assert!(keyring.keys().len() == 1 && keyring.keys() != old_keys);
+    home.ctl(&["stop"]).ok();
+    home.unlock("4711").ok();
+
+    keyring.lock();
+    let to_passphrase = ["passwd", "--recovery", "--passphrase", "--stdin"];
+    home.ctl_with(&to_passphrase, format!("{recovery_key}\n{PASSPHRASE}\n"))
+        .says(0, "still in the keyring");
+    home.ctl_with(&["rekey", "--stdin"], PASSPHRASE).ok();
+    assert_eq!(home.status()["warnings"], json!([]));
+}

@@ -28,7 +28,7 @@ fn without_a_keyring_init_takes_a_passphrase_and_says_why() {
     home.ctl(&["init"]).fails(2, "--stdin");
     home.ctl_with(&["init", "--stdin"], "1234").fails(1, "8 or more");
     home.ctl_with(&["init", "--pin", "--stdin"], "1234").fails(1, "no keyring");
-    home.ctl(&["init", "--no-pin"]).fails(1, "no keyring");
+    home.ctl(&["init", "--no-pin"]).fails(1, "init --passphrase");
     assert_eq!(home.state(), "uninitialized");
     let keys =
         home.ctl_with(&["init", "--stdin", "--json"], PASSPHRASE).says(0, "No keyring").json();

@@ -132,6 +132,8 @@ fn no_kill_loses_an_acknowledged_change_or_repeats_a_hotp_code() {
         if round == kills {
             break;
         }
+        // However slow the machine, each round then has something to lose.
+        done.work(round % 3, &mut client, &recovery).unwrap();
         thread::scope(|scope| {
             scope.spawn(|| while done.work(round % 5, &mut client, &recovery).is_some() {});
             await_moment(&home, round % 5, &mut random);

@@ -112,7 +112,7 @@ fn the_browser_role_cannot_reach_a_secret_even_with_the_passphrase() {
             credential: credential(),
             change: MethodChange::Set(Method::NoPin),
         },
-        Request::EmptyTrash { credential: credential() },
+        Request::EmptyTrash { credential: credential(), ids: vec![] },
         Request::Edit { target: target(), edit: Edit::default() },
         Request::Remove { target: target() },
         Request::Preview { ids: vec![first_id(&home)] },

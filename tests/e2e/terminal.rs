@@ -117,3 +117,27 @@ fn a_second_pasted_uri_does_not_reach_the_shell() {
     terminal.answer("next:", "nothing");
     assert!(terminal.wait_for("left [").contains("left [nothing]"));
 }
+
+#[test]
+#[ignore = "needs tmux"]
+fn trash_empty_destroys_only_what_it_showed() {
+    let home = Home::with_accounts(&[GITHUB, "otpauth://totp/AWS:root?secret=MFRGGZDF"]);
+    home.ctl(&["remove", "aws", "--yes"]).ok();
+    let terminal = Tmux::run(&home, "flauthctl trash empty");
+    terminal.answer("Destroy 1 account for good?", "y");
+    home.ctl(&["remove", "github", "--yes"]).ok();
+    terminal.answer("Passphrase:", PASSPHRASE);
+    terminal.wait_for("Destroyed 1 account");
+    home.ctl(&["restore", "github"]).ok();
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_new_pin_without_a_keyring_fails_without_asking_again() {
+    let home = Home::unlocked();
+    let terminal = Tmux::run(&home, "flauthctl passwd --pin");
+    terminal.answer("Passphrase:", PASSPHRASE);
+    terminal.answer("New PIN", "4711");
+    terminal.answer("Once more", "4711");
+    assert!(terminal.wait_for("[exit 1]").contains("no keyring"));
+}

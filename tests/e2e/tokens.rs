@@ -121,7 +121,7 @@ fn creating_one_demands_the_pin_and_refuses_hotp() {
     create(&home, "c i", &["--account", "github"]).fails(1, "name");
     create(&home, "ci", &["--account", "github", "--renewable", "1m"])
         .fails(1, "--renewable is the longer");
-    create(&home, "ci", &["--account", "github"]).ok();
+    create(&home, "ci", &["--account", "git"]).says(0, "For GitHub:ana.");
     create(&home, "ci", &["--account", "github"]).fails(1, "exists");
     assert_eq!(home.ctl(&["token", "list", "--json"]).json()[0]["accounts"], json!(["GitHub:ana"]));
 }
@@ -149,6 +149,7 @@ fn each_kind_of_bad_token_is_named() {
         (format!("{header}.{payload}."), "unsigned"),
         (format!("{}.{payload}.{signature}", encode(json!({"alg": "HS512"}))), "wrong algorithm"),
         ("rubbish".to_owned(), "malformed"),
+        (String::new(), "set but empty"),
     ] {
         ctl(&home, &bad, &["get", "github"]).fails(9, message);
     }
@@ -192,7 +193,7 @@ fn a_refresh_token_works_once_and_its_reuse_revokes_the_grant() {
     ctl(&home, newest, &["get", "github"]).ok();
 
     home.kill_daemon();
-    home.ctl_with(&["token", "refresh"], refresh).fails(9, "already used");
+    home.ctl_with(&["token", "refresh"], &pair).fails(9, "already used");
     ctl(&home, newest, &["get", "github"]).fails(9, "revoked");
     assert_eq!(grants(&home).len(), 0);
 }

@@ -2,7 +2,7 @@
 
 use flauth_otp::SecretText;
 use flauth_proto::{
-    Credential, Diagnosis, Error, Method, MethodChange, Methods, NewKeys, Request, State, Unlocked,
+    Credential, Diagnosis, Error, Method, MethodChange, Methods, NewKeys, Request, State,
 };
 use serde_json::json;
 
@@ -109,7 +109,7 @@ impl Command {
                 if recovery {
                     session.unlock_by_recovery_key()?;
                 } else {
-                    session.with_proof::<Unlocked>(|credential| Request::Unlock { credential })?;
+                    session.prove()?;
                 }
                 let change = if remove_passphrase {
                     MethodChange::RemovePassphrase
@@ -153,7 +153,14 @@ fn init(session: &mut Session, flags: MethodFlags, json: bool) -> Result<(), Fai
     }
     let choice = flags.choice().map_or_else(|| choose_by_keyring(session, None), Ok)?;
     let method = new_method(session.input(), choice)?;
-    let keys: NewKeys = session.call_once(&Request::Init { method })?;
+    let keys: NewKeys = session.call_once(&Request::Init { method }).map_err(|failure| {
+        match failure.daemon_error() {
+            Some(Error::Keyring(cause)) => Failure::other(format!(
+                "{cause}. Start or unlock it, or use `flauthctl init --passphrase`"
+            )),
+            _ => failure,
+        }
+    })?;
     output::say(format_args!("The vault is created and unlocked. {}", opens_with(keys.methods)));
     show_recovery_key(&keys, json)?;
     output::say("Next: `flauthctl add`, or `flauthctl import FILE`.");
@@ -218,7 +225,7 @@ fn change_method(session: &mut Session, change: &MethodChange) -> Result<(), Fai
     let request =
         |credential: Credential| Request::ChangeMethod { credential, change: change.clone() };
     output::say(format_args!("Done. {}", opens_with(session.with_proof(request)?)));
-    Ok(())
+    session.say_warnings()
 }
 
 fn rekey(session: &mut Session, json: bool) -> Result<(), Failure> {
@@ -243,11 +250,16 @@ fn rekey(session: &mut Session, json: bool) -> Result<(), Failure> {
 }
 
 fn show_recovery_key(keys: &NewKeys, json: bool) -> Result<(), Failure> {
+    let unseen = |failure| {
+        Failure::other(format!(
+            "{failure}, so the recovery key was not shown. Get another with `flauthctl rekey`"
+        ))
+    };
     if json {
-        return output::print_json(&json!({ "recovery_key": keys.recovery_key }));
+        return output::print_json(&json!({ "recovery_key": keys.recovery_key })).map_err(unseen);
     }
     output::say("\nYour recovery key, shown only this once:\n");
-    output::print(keys.recovery_key.expose())?;
+    output::print(keys.recovery_key.expose()).map_err(unseen)?;
     output::say(
         "\nWrite it down, and keep it away from this computer. It opens the vault if you\n\
          forget your PIN or passphrase, lose the keyring or move to another machine.\n",

@@ -190,8 +190,10 @@ fn empty_trash(session: &mut Session, trash: &[AccountInfo], yes: bool) -> Resul
             &format!("Destroy {} for good?", text::counted(trash.len(), "account")),
         )?;
     }
-    let destroyed: Vec<AccountInfo> =
-        session.with_proof(|credential| Request::EmptyTrash { credential })?;
+    let destroyed: Vec<AccountInfo> = session.with_proof(|credential| Request::EmptyTrash {
+        credential,
+        ids: trash.iter().map(|account| account.id).collect(),
+    })?;
     output::say(format_args!("Destroyed {}.", text::counted(destroyed.len(), "account")));
     Ok(())
 }

@@ -79,3 +79,7 @@ pub(crate) fn print_table<const N: usize>(
     let header = io::IsTerminal::is_terminal(&io::stdout()).then_some(header);
     print(table(header, rows).join("\n"))
 }
+
+pub(crate) fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| say(format_args!("Warning: {}.", text::printable(warning))));
+}

@@ -151,8 +151,23 @@ impl Session {
             Some(unlocked) => unlocked,
             None => self.with_proof(|credential| Request::Unlock { credential })?,
         };
-        report_failed_tries(unlocked);
+        self.report(unlocked)
+    }
+
+    /// Checks the PIN now, for a command that has more to ask before it needs it.
+    pub(crate) fn prove(&mut self) -> Result<(), Failure> {
+        let unlocked = self.with_proof(|credential| Request::Unlock { credential })?;
+        self.report(unlocked)
+    }
+
+    pub(crate) fn say_warnings(&mut self) -> Result<(), Failure> {
+        output::warn(&self.status()?.warnings);
         Ok(())
+    }
+
+    fn report(&mut self, unlocked: Unlocked) -> Result<(), Failure> {
+        live::failed_tries(unlocked).into_iter().for_each(output::say);
+        self.say_warnings()
     }
 
     /// A request that carries the PIN. A person may try again after a wrong one.
@@ -172,7 +187,12 @@ impl Session {
                     error @ (Error::WrongPin { .. } | Error::LockedOut { .. } | Error::Keyring(_)),
                 )) => {
                     let may_work_now = match error {
-                        Error::Keyring(_) => self.status()?.methods.passphrase,
+                        // The passphrase beside a PIN does without the keyring.
+                        Error::Keyring(_) => {
+                            let Methods { pin, passphrase, .. } = self.status()?.methods;
+                            let gave_pin = matches!(&credential, Credential::Typed(typed) if typed.is_digits());
+                            pin && passphrase && gave_pin
+                        }
                         Error::WrongPin { retry_in: None, .. } => true,
                         _ => !self.input.pinentry,
                     };
@@ -198,9 +218,9 @@ impl Session {
             })?,
         };
         let credential = Credential::Recovery(key);
-        report_failed_tries(self.call_once(&Request::Unlock { credential: credential.clone() })?);
+        let unlocked = self.call_once(&Request::Unlock { credential: credential.clone() })?;
         self.proven = Some(credential);
-        Ok(())
+        self.report(unlocked)
     }
 
     /// With `--stdin`, the first line of standard input. Call this before reading anything else
@@ -314,10 +334,6 @@ pub(crate) fn read_line(what: &str) -> Result<SecretText, Failure> {
         "" => Err(Failure::usage(format!("expected {what} as a line of standard input"))),
         text => Ok(text.into()),
     }
-}
-
-fn report_failed_tries(unlocked: Unlocked) {
-    live::failed_tries(unlocked).into_iter().for_each(output::say);
 }
 
 fn none_given(methods: Methods) -> Failure {

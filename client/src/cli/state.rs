@@ -106,9 +106,7 @@ fn print_status(status: &Status, json: bool) -> Result<(), Failure> {
             status.attempts_left
         ),
     })?;
-    for warning in &status.warnings {
-        output::say(format_args!("Warning: {}.", text::printable(warning)));
-    }
+    output::warn(&status.warnings);
     Ok(())
 }
 

@@ -1,16 +1,21 @@
 //! `token`, and where a command finds the token that it runs with.
 
-use std::{env, fs::File, io::Read, path::Path, time::Duration};
+use std::{
+    env,
+    fs::File,
+    io::{self, IsTerminal, Read},
+    path::Path,
+    time::Duration,
+};
 
 use flauth_otp::SecretText;
 use flauth_proto::{
-    Request, Role, Unlocked,
+    Request, Role,
     token::{Grant, Issued, NewGrant, TokenRequest},
 };
 use serde_json::json;
-use zeroize::Zeroizing;
 
-use super::{Failure, Input, Session, output, prompt::Prompt, session::read_line};
+use super::{Exit, Failure, Input, Session, output, prompt::Prompt};
 use crate::text;
 
 const MAX_FILE_BYTES: u64 = 64 * 1024;
@@ -60,7 +65,8 @@ pub(crate) enum Command {
 
 /// The access token from `--token-file` or `FLAUTH_TOKEN`.
 pub(super) fn find(file: Option<&Path>) -> Result<Option<SecretText>, Failure> {
-    from_file_or(file, "FLAUTH_TOKEN", 0)
+    Ok(from_file_or(file, "FLAUTH_TOKEN")?
+        .map(|text| tokens(&text).next().unwrap_or_default().into()))
 }
 
 impl Command {
@@ -69,30 +75,36 @@ impl Command {
             Self::Create { name, account, ttl, renewable, json } => {
                 let session = &mut Session::open(input)?;
                 // First, so that a locked vault does not ask for a finger and then for the PIN.
-                session.with_proof::<Unlocked>(|credential| Request::Unlock { credential })?;
+                session.prove()?;
                 let accounts = account
                     .iter()
-                    .map(|query| Ok(session.find(query)?.id))
-                    .collect::<Result<_, Failure>>()?;
-                let grant = NewGrant { name, accounts, ttl, renewable };
+                    .map(|query| session.find(query))
+                    .collect::<Result<Vec<_>, _>>()?;
+                let labels: Vec<_> =
+                    accounts.iter().map(|account| text::label(&account.details)).collect();
+                output::say(format_args!("For {}.", labels.join(", ")));
+                let grant = NewGrant {
+                    name,
+                    accounts: accounts.iter().map(|account| account.id).collect(),
+                    ttl,
+                    renewable,
+                };
                 let create = |credential| {
                     Request::Token(TokenRequest::Create { credential, grant: grant.clone() })
                 };
                 print_issued(&session.with_proof(create)?, json)
             }
             Self::Refresh { json } => {
-                let token =
-                    match (from_file_or(token_file, "FLAUTH_REFRESH_TOKEN", 1)?, Prompt::open()) {
-                        (Some(token), _) => token,
-                        (None, Some(prompt))
-                            if std::io::IsTerminal::is_terminal(&std::io::stdin()) =>
-                        {
-                            prompt.secret("Refresh token: ")?
-                        }
-                        (None, _) => read_line("the refresh token")?,
-                    };
-                let mut session =
-                    Session::open_as(Role::Token(token.expose().trim().into()), input)?;
+                let prompt = Prompt::open().filter(|_| io::stdin().is_terminal());
+                let text = match (from_file_or(token_file, "FLAUTH_REFRESH_TOKEN")?, prompt) {
+                    (Some(text), _) => text,
+                    (None, Some(prompt)) => prompt.secret("Refresh token: ")?,
+                    (None, None) => {
+                        read(io::stdin()).map_err(Failure::cannot("read standard input"))?
+                    }
+                };
+                let token = tokens(&text).last().unwrap_or_default();
+                let mut session = Session::open_as(Role::Token(token.into()), input)?;
                 print_issued(&session.call_once(&Request::Token(TokenRequest::Refresh))?, json)
             }
             Self::List { json } => print_grants(
@@ -110,32 +122,28 @@ impl Command {
     }
 }
 
-/// A file may hold a pair as it was printed; `line` says which of the two is wanted.
-fn from_file_or(
-    file: Option<&Path>,
-    variable: &str,
-    line: usize,
-) -> Result<Option<SecretText>, Failure> {
-    let mut text = Zeroizing::new(String::new());
-    match file {
-        Some(path) => {
-            let read = File::open(path)
-                .and_then(|file| file.take(MAX_FILE_BYTES).read_to_string(&mut text));
-            read.map_err(Failure::cannot(format_args!("read {}", path.display())))?;
-        }
-        None => match env::var_os(variable).filter(|value| !value.is_empty()) {
-            Some(value) => text.push_str(&value.to_string_lossy()),
-            None => return Ok(None),
-        },
+fn from_file_or(file: Option<&Path>, variable: &str) -> Result<Option<SecretText>, Failure> {
+    match (file, env::var_os(variable)) {
+        (Some(path), _) => File::open(path)
+            .and_then(read)
+            .map(Some)
+            .map_err(Failure::cannot(format_args!("read {}", path.display()))),
+        // A script whose `token create` failed must not go on as the owner.
+        (None, Some(value)) if value.is_empty() => Err(Failure::new(
+            Exit::NotAllowed,
+            format!("{variable} is set but empty. Give it a token, or unset it"),
+        )),
+        (None, value) => Ok(value.map(|value| value.to_string_lossy().as_ref().into())),
     }
-    Ok(Some(
-        text.trim_start_matches('\u{feff}')
-            .split_whitespace()
-            .take(line + 1)
-            .last()
-            .unwrap_or_default()
-            .into(),
-    ))
+}
+
+fn read(source: impl Read) -> io::Result<SecretText> {
+    io::read_to_string(source.take(MAX_FILE_BYTES)).map(SecretText::from)
+}
+
+/// One token, or a pair as it was printed: the access token, then the refresh token.
+fn tokens(text: &SecretText) -> impl Iterator<Item = &str> {
+    text.expose().trim_start_matches('\u{feff}').split_whitespace()
 }
 
 fn print_issued(

@@ -27,6 +27,11 @@ struct Wait {
 }
 
 impl Lockout {
+    /// After a success, with the number of wrong tries that the owner has yet to hear of.
+    pub(crate) fn cleared(untold: u32) -> Self {
+        Self { total: untold, ..Self::default() }
+    }
+
     /// What stands in for a damaged record: one lockout, so that the damage buys no guess
     /// and does not shut the owner out for good.
     pub(crate) fn after_damage(now: Uptime, policy: &Policy) -> Self {

@@ -1,5 +1,7 @@
 //! Requests that list, change or export accounts.
 
+use std::collections::HashSet;
+
 use flauth_otp::Account;
 use flauth_proto::{AccountId, AccountInfo, Credential, Edit, Error, Target};
 
@@ -54,10 +56,16 @@ impl Daemon {
     pub(super) async fn empty_trash(
         &self,
         credential: Credential,
+        ids: Vec<AccountId>,
     ) -> Result<Vec<AccountInfo>, Error> {
         let _proof = self.prove(credential).await?;
         self.state().change(History::Purge, |contents| {
-            Ok(contents.trash.drain(..).map(|entry| entry.info()).collect())
+            let ids: HashSet<_> = ids.into_iter().collect();
+            Ok(contents
+                .trash
+                .extract_if(.., |entry| ids.contains(&entry.id))
+                .map(|entry| entry.info())
+                .collect())
         })
     }
 

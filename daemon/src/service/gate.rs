@@ -1,7 +1,7 @@
 //! The one gate that every credential goes through.
 
 use flauth_otp::SecretText;
-use flauth_proto::{Credential, Error, Event, KeyringError};
+use flauth_proto::{Credential, Error, Event, KeyringError, Unlocked};
 use tokio::sync::MutexGuard;
 
 use super::Daemon;
@@ -23,7 +23,7 @@ pub(crate) struct Proof<'a> {
     /// The slot that opened, and what opened it.
     pub(super) kind: SlotKind,
     pub(super) factors: Factors,
-    pub(super) failed_tries: u32,
+    failed_tries: u32,
 }
 
 impl Drop for Proof<'_> {
@@ -38,10 +38,19 @@ impl Daemon {
         if credential == Credential::Fingerprint {
             return Err(not_applicable("a fingerprint only unlocks. Give the PIN or passphrase"));
         }
-        self.unlock(credential).await
+        // The reply to such a request has no room for the failed tries, so they keep.
+        self.check(credential, |failed_tries| failed_tries).await
     }
 
-    pub(super) async fn unlock(&self, credential: Credential) -> Result<Proof<'_>, Error> {
+    pub(super) async fn unlock(&self, credential: Credential) -> Result<Unlocked, Error> {
+        Ok(Unlocked { failed_tries: self.check(credential, |_| 0).await?.failed_tries })
+    }
+
+    async fn check(
+        &self,
+        credential: Credential,
+        untold: fn(u32) -> u32,
+    ) -> Result<Proof<'_>, Error> {
         let epoch = self.state().lock_epoch();
         if credential == Credential::Fingerprint {
             // Outside the gate, so that a PIN can be typed instead.
@@ -67,13 +76,13 @@ impl Daemon {
             crypto::off_thread(move || Ok((slot.unwrap(&factors, &vault_id)?, factors))).await?;
         let key = key.ok_or_else(|| self.refuse(kind, &header))?;
 
+        self.state().owner_proved(untold(failed_tries));
         self.admit(key, kind, epoch)?;
         Ok(Proof { daemon: self, _turn: turn, kind, factors, failed_tries })
     }
 
     fn admit(&self, key: Key, kind: SlotKind, epoch: u64) -> Result<(), Error> {
         let mut state = self.state();
-        state.owner_proved();
         if state.lock_epoch() != epoch {
             return Err(Error::Locked);
         }

@@ -37,7 +37,7 @@ impl Daemon {
 
         let mut state = self.state();
         let vault = state.store.create(id, slots, key)?;
-        state.owner_proved();
+        state.owner_proved(0);
         if state.lock_epoch() == epoch {
             state.unlock(vault, kind);
         }
@@ -81,7 +81,12 @@ impl Daemon {
         let mut proof = self.prove(credential).await?;
         let header = self.state().vault()?.header().clone();
         let key = Key::random()?;
-        let slot = wrap(proof.kind, std::mem::take(&mut proof.factors), &header.id, &key).await?;
+        let mut factors = std::mem::take(&mut proof.factors);
+        if factors.device_key.is_some() {
+            // Whoever once had the keyring has the old one.
+            factors.device_key = Some(new_device_key(&header.id).await?);
+        }
+        let slot = wrap(proof.kind, factors, &header.id, &key).await?;
         let (slots, recovery_key) = with_recovery(slot, &header.id, &key)?;
         let methods = self.replace_slots(&header, slots, Some(key)).await?;
         Ok(NewKeys { recovery_key, methods })
@@ -114,13 +119,16 @@ impl Daemon {
         slots: Vec<Slot>,
         key: Option<Key>,
     ) -> Result<Methods, Error> {
+        let is_rekey = key.is_some();
         self.state().replace_slots(slots.clone(), key)?;
+        self.state().has_stale_device_key &= !is_rekey;
         // A key left in the keyring would still open old copies of the vault.
         for key_id in old.slots.iter().filter_map(|slot| slot.device_key.as_ref()) {
             if slots.iter().all(|slot| slot.device_key.as_ref() != Some(key_id))
                 && let Err(error) = keyring::delete(&old.id.to_string(), &key_id.to_string()).await
             {
                 tracing::warn!(%error, "cannot remove an unused device key");
+                self.state().has_stale_device_key |= !is_rekey;
             }
         }
         Ok(vault::methods(&slots))

@@ -8,7 +8,7 @@ mod tokens;
 
 use std::cell::{RefCell, RefMut};
 
-use flauth_proto::{Diagnosis, Error, Paths, Reply, Request, Role, Status, Unlocked};
+use flauth_proto::{Diagnosis, Error, Paths, Reply, Request, Role, Status};
 use tokio::sync::Mutex;
 
 use crate::{
@@ -78,9 +78,7 @@ impl Daemon {
             Request::Status | Request::Subscribe => self.status().into(),
             Request::Diagnose => self.diagnose().await.into(),
             Request::Init { method } => self.init(method).await?.into(),
-            Request::Unlock { credential } => {
-                Unlocked { failed_tries: self.unlock(credential).await?.failed_tries }.into()
-            }
+            Request::Unlock { credential } => self.unlock(credential).await?.into(),
             Request::Lock => done(|| self.state().lock(LockCause::Request)),
             Request::ChangeMethod { credential, change } => {
                 self.change_method(credential, change).await?.into()
@@ -109,7 +107,9 @@ impl Daemon {
             }
             Request::ListTrash { query } => self.list_trash(&query)?.into(),
             Request::Restore { target } => self.restore(&target)?.into(),
-            Request::EmptyTrash { credential } => self.empty_trash(credential).await?.into(),
+            Request::EmptyTrash { credential, ids } => {
+                self.empty_trash(credential, ids).await?.into()
+            }
             Request::Export { credential, target } => self.export(credential, target).await?.into(),
             Request::Site { origin } => self.site(&origin)?.into(),
             Request::LinkSite { id, origin } => self.link_site(id, &origin)?.into(),

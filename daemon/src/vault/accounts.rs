@@ -17,6 +17,11 @@ impl Contents {
             by_series.insert(series(&entry.account), at);
             by_secret.insert(entry.account.secret.clone(), at);
         }
+        let mut used_counters: HashMap<(Secret, Params), u64> = HashMap::new();
+        for Entry { account, .. } in &self.trash {
+            let used = used_counters.entry(series(account)).or_default();
+            *used = account.params.kind.counter().unwrap_or(0).max(*used);
+        }
         let mut outcomes = Vec::with_capacity(accounts.len());
         for mut account in accounts {
             if let Err(error) = account.validate() {
@@ -39,6 +44,11 @@ impl Contents {
                 if let Ok(site) = Site::parse(&site) {
                     push_once(&mut account.details.sites, site.name());
                 }
+            }
+            // A removed HOTP account that is added again must not repeat its codes.
+            let used = used_counters.get(&series(&account)).copied().unwrap_or(0);
+            if let Kind::Hotp { counter } = &mut account.params.kind {
+                *counter = used.max(*counter);
             }
             let id = AccountId(u64::from_le_bytes(crypto::random()?));
             self.accounts.push(Entry { id, account });

@@ -1,12 +1,17 @@
 //! The bytes of a vault file: magic, format, header, sealed payload, checksum.
 
+use std::path::Path;
+
 use flauth_proto::{Error, Generation};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
 use super::{Contents, Slot, SlotKind};
-use crate::crypto::{self, Hex, Key};
+use crate::{
+    crypto::{self, Hex, Key},
+    files,
+};
 
 const MAGIC: &[u8; 8] = b"FLAUTHDV";
 const FORMAT: u32 = 1;
@@ -84,6 +89,12 @@ impl VaultFile {
             key.open(&self.bytes[self.payload.clone()], &self.bytes[..self.payload.start])?;
         serde_json::from_slice(&plaintext).ok()
     }
+}
+
+/// A file's header, with nothing after it read or checked.
+pub(super) fn peek_header(path: &Path) -> Option<Header> {
+    let start = files::read(path, 2 * MAX_HEADER_BYTES).ok()??;
+    Some(split_header(split_number(start.strip_prefix(MAGIC)?)?.1)?.0)
 }
 
 fn split_number(bytes: &[u8]) -> Option<(u32, &[u8])> {

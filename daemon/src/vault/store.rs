@@ -13,7 +13,7 @@ use flauth_proto::{Error, Generation};
 
 use super::{
     Contents, Header, Lookup, Slot, Vault,
-    file::{Checksum, Flaw, MAX_FILE_BYTES, VaultFile},
+    file::{Checksum, Flaw, MAX_FILE_BYTES, VaultFile, peek_header},
 };
 use crate::{
     clock,
@@ -23,6 +23,8 @@ use crate::{
 };
 
 const GENERATIONS: u64 = 5;
+const DAMAGED: &str = "damaged";
+const REPLACED: &str = "replaced";
 
 /// What a save does with the earlier generations.
 #[derive(Clone, Copy, PartialEq)]
@@ -58,6 +60,7 @@ impl Store {
             self.forged.set(Some(file.checksum));
             return Err(self.damaged());
         };
+        self.adopt(&file)?;
         Ok(assemble(file, key, contents))
     }
 
@@ -144,11 +147,76 @@ impl Store {
         };
         let staged = self.stage(&good)?;
         if self.path.exists() {
-            let aside = self.path.with_added_extension(format!("damaged-{}", Hex::random()?));
-            fs::rename(&self.path, &aside).map_err(files::failed("set aside", &self.path))?;
+            self.set_aside(&self.path, DAMAGED)?;
         }
         staged.commit().map_err(files::failed("save", &self.path))?;
         Ok(good.header.generation)
+    }
+
+    /// One for each file that was set aside, until the user deals with it.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let files = self
+            .path
+            .parent()
+            .and_then(|folder| folder.read_dir().ok())
+            .into_iter()
+            .flatten()
+            .flatten();
+        let warning = |path: PathBuf| {
+            let (story, advice) = match path.extension()?.to_str()?.split_once('-')?.0 {
+                DAMAGED => (
+                    "a damaged vault file is kept as",
+                    "Delete it once you have checked your accounts",
+                ),
+                REPLACED => (
+                    "the vault file was replaced by an older or another one, so accounts may be missing \
+                     and HOTP codes may repeat. What it replaced is kept as",
+                    "Run `flauthctl stop` and rename that to `vault` to go back, or else delete it",
+                ),
+                _ => return None,
+            };
+            Some(format!("{story} {}, which a new PIN does not reach. {advice}", path.display()))
+        };
+        files.filter_map(|file| warning(file.path())).collect()
+    }
+
+    /// Makes the generations those of `file`. If someone put it in place of a newer vault, or of
+    /// another, the next saves must not overwrite the last copy of that one.
+    fn adopt(&self, file: &VaultFile) -> Result<(), Error> {
+        let ours = &file.header;
+        // Headers alone, so that an unlock does not read the vault six times.
+        let kept: Vec<_> =
+            self.generation_paths().filter_map(|path| Some((peek_header(&path)?, path))).collect();
+        let mut strangers: Vec<_> = kept
+            .iter()
+            .filter(|(theirs, _)| {
+                theirs.id != ours.id || theirs.generation.number > ours.generation.number
+            })
+            .collect();
+        strangers.sort_by_key(|(theirs, _)| theirs.generation.number);
+        if let Some((_, newest)) = strangers.pop() {
+            self.set_aside(newest, REPLACED)?;
+        }
+        for (_, path) in strangers {
+            files::remove(path).map_err(files::failed("remove", path))?;
+        }
+        if !kept.iter().any(|(theirs, _)| theirs == ours) {
+            self.keep(file);
+        }
+        Ok(())
+    }
+
+    fn set_aside(&self, path: &Path, why: &str) -> Result<(), Error> {
+        let aside =
+            self.path.with_added_extension(format!("{why}-{:.8}", Hex::random()?.to_string()));
+        fs::rename(path, aside).map_err(files::failed("set aside", path))
+    }
+
+    /// A save that failed may have removed the generations first.
+    fn keep_current(&self) {
+        if let Ok(file) = self.load() {
+            self.keep(&file);
+        }
     }
 
     fn load(&self) -> Result<VaultFile, Error> {
@@ -198,7 +266,10 @@ impl Store {
     }
 
     fn commit(&self, staged: Staged, file: &VaultFile) -> Result<(), Error> {
-        staged.commit().map_err(files::failed("save", &self.path))?;
+        staged
+            .commit()
+            .map_err(files::failed("save", &self.path))
+            .inspect_err(|_| self.keep_current())?;
         self.keep(file);
         Ok(())
     }

@@ -9,7 +9,7 @@ use std::{
 
 use flauth_otp::{SecretText, backup};
 use flauth_proto::{
-    Error, Request, Unlocked,
+    Error, Request,
     sync::{Phone, Remote, SyncError, SyncReply, SyncRequest},
 };
 
@@ -59,7 +59,7 @@ impl Setup {
         }
         let certificates = self.ca_file.as_deref().map(read_certificates).transpose()?;
         // The PIN is checked before the user is asked for anything else.
-        session.with_proof::<Unlocked>(|credential| Request::Unlock { credential })?;
+        session.prove()?;
         session.hold_open()?;
         let prompt = Prompt::open().filter(|_| !session.input().is_piped());
         let prompt = prompt.as_ref();
