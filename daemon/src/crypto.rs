@@ -234,3 +234,9 @@ pub(crate) fn wipe_stack() {
 pub(crate) fn internal(cause: impl std::fmt::Display) -> Error {
     Error::Internal { cause: cause.to_string() }
 }
+
+/// Lets a fuzzer past the checksum at the end of a file.
+#[cfg(fuzzing)]
+pub(crate) fn with_checksum(body: &[u8]) -> Vec<u8> {
+    [body, &<Sha256 as sha2::Digest>::digest(body)].concat()
+}

@@ -23,3 +23,5 @@ mod vault;
 mod watch;
 
 pub use start::main;
+#[cfg(fuzzing)]
+pub use {sync::fuzz_remote, vault::fuzz_vault_header};

@@ -14,7 +14,7 @@ use crate::platform::browsers;
 const REMEDY: &str = "Run `flauthctl browser install`";
 
 /// Each subject, with what is fine about it or else its trouble and the remedy.
-pub fn checks(paths: &Paths) -> Vec<(String, Result<String, String>)> {
+pub(crate) fn checks(paths: &Paths) -> Vec<(String, Result<String, String>)> {
     let choices = Choices::load(paths);
     let folder = extension::folder(paths);
     let mut known = choices.browsers();

@@ -6,6 +6,8 @@ mod health;
 mod host;
 mod registration;
 
-pub use health::checks;
+pub(crate) use health::checks;
+#[cfg(fuzzing)]
+pub use host::fuzz_native_message;
 pub use host::main;
 pub(crate) use registration::{Browser, Family, Sandbox};

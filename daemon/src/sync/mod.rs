@@ -301,3 +301,10 @@ fn now_in_milliseconds() -> u64 {
     let since = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
     since.as_millis().try_into().unwrap_or(u64::MAX)
 }
+
+/// The fuzz target `webdav`.
+#[cfg(fuzzing)]
+pub fn fuzz_remote(bytes: &[u8]) {
+    remote::listing::parse(bytes);
+    let _ = machine_file::split(&crate::crypto::with_checksum(bytes));
+}

@@ -98,3 +98,13 @@ impl Lookup {
         }
     }
 }
+
+/// The fuzz target `vault_header`.
+#[cfg(fuzzing)]
+pub fn fuzz_vault_header(body: &[u8]) {
+    if let (Ok(file), Ok(key)) =
+        (file::VaultFile::parse(crate::crypto::with_checksum(body)), Key::random())
+    {
+        assert_eq!(file.open(&key), None);
+    }
+}

@@ -59,3 +59,10 @@ fn serve() -> io::Result<()> {
     }
     Ok(())
 }
+
+/// The fuzz target `native_message`.
+#[cfg(fuzzing)]
+pub fn fuzz_native_message(bytes: &[u8]) {
+    let _ = wire::read(&mut &*bytes);
+    Envelope::parse(bytes);
+}

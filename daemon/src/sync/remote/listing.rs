@@ -7,7 +7,7 @@ use super::{Listed, http_date};
 
 /// `None` unless this is a whole listing, which at least names the folder itself. Servers differ
 /// in their prefixes and in how they spell a path, so only local names and last segments count.
-pub(super) fn parse(xml: &[u8]) -> Option<Vec<Listed>> {
+pub(in crate::sync) fn parse(xml: &[u8]) -> Option<Vec<Listed>> {
     let mut reader = Reader::from_reader(xml);
     let (mut files, mut file, mut text) = (Vec::new(), Listed::default(), Vec::new());
     loop {

@@ -2,7 +2,7 @@
 
 mod folder;
 mod http;
-mod listing;
+pub(super) mod listing;
 mod webdav;
 
 use std::time::Duration;
