@@ -22,7 +22,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 
 /// Why a request got no good reply.
 #[derive(Debug, thiserror::Error)]
-pub enum ClientError {
+pub(crate) enum ClientError {
     /// The daemon's own answer.
     #[error(transparent)]
     Daemon(#[from] Error),
@@ -72,7 +72,7 @@ impl From<FrameError> for ClientError {
 }
 
 /// One connection, on which requests are answered in order.
-pub struct Connection {
+pub(crate) struct Connection {
     /// Where to start a daemon, if this connection may.
     start_at: Option<Paths>,
     stream: Stream,
@@ -83,14 +83,14 @@ pub struct Connection {
 
 impl Connection {
     /// Connects, starting the daemon if none runs.
-    pub fn open(role: Role) -> Result<Self, ClientError> {
+    pub(crate) fn open(role: Role) -> Result<Self, ClientError> {
         let paths = Paths::from_env()?;
         let stream = launch::connect_or_start(&paths)?;
         Self::over(stream, Some(paths), role)
     }
 
     /// Connects only if a daemon listens.
-    pub fn open_if_running(role: Role) -> Result<Option<Self>, ClientError> {
+    pub(crate) fn open_if_running(role: Role) -> Result<Option<Self>, ClientError> {
         let paths = Paths::from_env()?;
         endpoint::connect(&paths.endpoint)?.map(|stream| Self::over(stream, None, role)).transpose()
     }
@@ -105,7 +105,7 @@ impl Connection {
     }
 
     /// Sends a request and waits for its reply, whose payload is `T`.
-    pub fn call<T: FromReply>(&mut self, request: &Request) -> Result<T, ClientError> {
+    pub(crate) fn call<T: FromReply>(&mut self, request: &Request) -> Result<T, ClientError> {
         let first_role = self.unsent_hello.as_ref().map(|hello| hello.role.clone());
         let sent = self.send(request);
         // A daemon that was just exiting. It reads no request before it has sent its welcome.
@@ -120,7 +120,7 @@ impl Connection {
     }
 
     /// Sends a request whose reply the caller will poll for with [`Self::try_reply`].
-    pub fn send(&mut self, request: &Request) -> Result<(), ClientError> {
+    pub(crate) fn send(&mut self, request: &Request) -> Result<(), ClientError> {
         let mut bytes = Zeroizing::new(Vec::new());
         if let Some(hello) = &self.unsent_hello {
             frame::encode(hello, &mut bytes)?;
@@ -138,7 +138,7 @@ impl Connection {
     }
 
     /// The reply to [`Self::send`], if it has come.
-    pub fn try_reply<T: FromReply>(&mut self) -> Result<Option<T>, ClientError> {
+    pub(crate) fn try_reply<T: FromReply>(&mut self) -> Result<Option<T>, ClientError> {
         match endpoint::try_read_byte(&self.stream)? {
             Some(byte) => reply(&mut [byte].chain(&mut self.stream)).map(Some),
             None => Ok(None),
@@ -146,12 +146,12 @@ impl Connection {
     }
 
     /// The daemon's release, once a request has been sent.
-    pub fn daemon_version(&self) -> Option<&str> {
+    pub(crate) fn daemon_version(&self) -> Option<&str> {
         self.welcome.as_ref().map(|welcome| welcome.version.as_str())
     }
 
     /// Stops a daemon of any release, and waits until it has gone.
-    pub fn stop(mut self) -> Result<(), ClientError> {
+    pub(crate) fn stop(mut self) -> Result<(), ClientError> {
         match self.send(&Request::Stop) {
             Ok(()) => reply(&mut self.stream)?,
             Err(ClientError::OtherProtocol(_)) => {}
@@ -162,7 +162,7 @@ impl Connection {
     }
 
     /// The status now, and every event after it.
-    pub fn subscribe(mut self) -> Result<(Status, Events), ClientError> {
+    pub(crate) fn subscribe(mut self) -> Result<(Status, Events), ClientError> {
         let status = self.call(&Request::Subscribe)?;
         endpoint::set_patience(&self.stream, None)?;
         Ok((status, Events(self.stream)))
@@ -170,7 +170,7 @@ impl Connection {
 }
 
 /// Blocks for each event, and ends when the daemon goes.
-pub struct Events(Stream);
+pub(crate) struct Events(Stream);
 
 impl Iterator for Events {
     type Item = Event;

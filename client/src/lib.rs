@@ -1,15 +1,15 @@
-//! Flauth's clients. Each program is one function here, built on one [`connection`] to the daemon.
+//! Flauth's clients. Each program is one function here, built on one connection to the daemon.
 
 pub mod browser;
 mod cli;
 mod clipboard;
 pub mod companion;
-pub mod connection;
+mod connection;
 mod launch;
 mod live;
 mod pinentry;
 mod platform;
-pub mod text;
+mod text;
 pub mod tray;
 
 pub use cli::flauthctl;

@@ -6,7 +6,7 @@ use flauth_otp::Details;
 use flauth_proto::Validity;
 
 /// Replaces whatever could move the cursor, break the line or reverse the text after it.
-pub fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     text.chars()
         .map(|character| if is_unsafe(character) { '\u{fffd}' } else { character })
         .collect()
@@ -17,7 +17,7 @@ pub(crate) fn is_unsafe(character: char) -> bool {
 }
 
 /// How messages name an account: `issuer:name`, which is also a query for it.
-pub fn label(details: &Details) -> String {
+pub(crate) fn label(details: &Details) -> String {
     match details.label() {
         label if label.is_empty() => "(unnamed)".to_owned(),
         label => printable(&label),
@@ -25,28 +25,28 @@ pub fn label(details: &Details) -> String {
 }
 
 /// Rounded up, so that a countdown never shows 0 early.
-pub fn whole_seconds(duration: Duration) -> u64 {
+pub(crate) fn whole_seconds(duration: Duration) -> u64 {
     duration.as_secs().saturating_add(u64::from(duration.subsec_nanos() > 0))
 }
 
 /// The time until a Unix second; zero once it has come.
-pub fn time_until(unix_seconds: u64) -> Duration {
+pub(crate) fn time_until(unix_seconds: u64) -> Duration {
     let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
     Duration::from_secs(unix_seconds).saturating_sub(now)
 }
 
 /// For how many more seconds a code is valid.
-pub fn seconds_left(validity: Validity) -> u64 {
+pub(crate) fn seconds_left(validity: Validity) -> u64 {
     whole_seconds(time_until(validity.until))
 }
 
 /// `1 account`, `2 accounts`.
-pub fn counted(count: usize, noun: &str) -> String {
+pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// An error's message as a sentence of its own.
-pub fn sentence(message: &impl ToString) -> String {
+pub(crate) fn sentence(message: &impl ToString) -> String {
     let message = printable(&message.to_string());
     let mut characters = message.chars();
     characters
@@ -59,7 +59,7 @@ pub fn sentence(message: &impl ToString) -> String {
 }
 
 /// RFC 3339, in UTC.
-pub fn date(unix_seconds: u64) -> String {
+pub(crate) fn date(unix_seconds: u64) -> String {
     const END_OF_9999: u64 = 253_402_300_799;
     let time = UNIX_EPOCH + Duration::from_secs(unix_seconds.min(END_OF_9999));
     humantime::format_rfc3339_seconds(time).to_string()

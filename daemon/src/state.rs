@@ -12,6 +12,7 @@ use crate::{
     config::Config,
     crypto::{self, Key, StoredKey},
     ledger::{self, Ledger},
+    platform,
     policy::{
         grace::{Grace, View},
         lockout::Lockout,
@@ -154,6 +155,7 @@ impl State {
         }
         if self.vault.take().is_some() {
             crypto::wipe_stack();
+            platform::release_freed_memory();
             tracing::info!(?cause, "locked");
             self.log(&cause.record());
             self.announce(Event::Locked);

@@ -68,7 +68,7 @@ fn it_tells_what_happened_and_holds_no_name_site_or_code_in_the_clear() {
     assert!(home.ctl(&["log", "--since", "1h"]).ok().contains("token ci, flauthctl from sh"));
     assert_eq!(home.ctl(&["log", "--since", &(unix_now() + 9).to_string()]).ok(), "");
 
-    let on_disk = fs::read_to_string(home.data("audit")).unwrap();
+    let on_disk = fs::read_to_string(home.data("audit/newer")).unwrap();
     for private in ["GitHub", "ana", "finch", SECRET, &format!("\"{}\"", code.code.expose())] {
         assert!(!on_disk.contains(private), "{private}");
     }
@@ -81,8 +81,8 @@ fn it_stays_within_two_mebibytes_and_survives_a_cut_line() {
     let home = Home::with_accounts(&[GITHUB]);
     home.ctl(&["stop"]).ok();
     let nearly_full = "{\"time\":1,\"event\":\"old\"}\n".repeat(41_940) + "{\"time\":2,\"ev";
-    fs::write(home.data("audit"), &nearly_full[nearly_full.len() - 1_047_000..]).unwrap();
-    fs::write(home.data("audit.1"), "{\"time\":0,\"event\":\"oldest\"}").unwrap();
+    fs::write(home.data("audit/newer"), &nearly_full[nearly_full.len() - 1_047_000..]).unwrap();
+    fs::write(home.data("audit/older"), "{\"time\":0,\"event\":\"oldest\"}").unwrap();
     home.unlock(PASSPHRASE).ok();
     let mut client = Raw::connect(&home, Role::Owner);
     for _ in 0..100 {
@@ -92,7 +92,7 @@ fn it_stays_within_two_mebibytes_and_survives_a_cut_line() {
         });
     }
     let size = |name| fs::metadata(home.data(name)).unwrap().len();
-    assert!(size("audit") < 20_000 && size("audit.1") <= 1 << 20);
+    assert!(size("audit/newer") < 20_000 && size("audit/older") <= 1 << 20);
     let log = home.ctl(&["log"]).ok();
     assert_eq!(
         (log.matches("GitHub:ana").count(), log.contains("unlock"), log.contains("oldest")),

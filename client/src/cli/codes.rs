@@ -16,7 +16,7 @@ const TOKEN_CLEAR_AFTER: Duration = Duration::from_secs(30);
 ///
 /// The query is an id, issuer:name, an issuer or a name, or a part of one, in any case. Every
 /// word must match.
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 #[command(
     after_help = "Examples:\n  flauthctl get github\n  flauthctl get github work --copy\n  flauthctl get aws --min-validity 10"
 )]
@@ -51,6 +51,10 @@ struct CodeJson<'a> {
 }
 
 impl Get {
+    pub(super) fn plain(query: Vec<String>) -> Self {
+        Self { query, ..Self::default() }
+    }
+
     pub(crate) fn run(self, session: &mut Session) -> Result<(), Failure> {
         if self.copy {
             return self.copy(session);

@@ -21,6 +21,7 @@ pub(crate) mod transfer;
 mod watch;
 
 use std::{
+    env,
     io::{self, IsTerminal},
     path::PathBuf,
     process::ExitCode,
@@ -96,7 +97,7 @@ enum Command {
 /// Runs `flauthctl` with the process's arguments and environment.
 pub fn flauthctl(service_files: &ServiceFiles) -> ExitCode {
     terminal::enable_escape_sequences();
-    let arguments = Arguments::parse();
+    let arguments = plain_get().unwrap_or_else(Arguments::parse);
     let uses_dialog = arguments.input.uses_dialog();
     let Err(failure) = run(arguments, service_files) else { return ExitCode::SUCCESS };
     if uses_dialog
@@ -107,6 +108,22 @@ pub fn flauthctl(service_files: &ServiceFiles) -> ExitCode {
         pinentry::tell(&text::sentence(&failure));
     }
     failure.report()
+}
+
+/// `get` with words alone. Building the whole parser would take a third of that command's time.
+fn plain_get() -> Option<Arguments> {
+    let mut words = env::args_os()
+        .skip(1)
+        .map(|word| word.into_string().ok().filter(|word| !word.starts_with('-')));
+    if words.next()?? != "get" {
+        return None;
+    }
+    let query = words.collect::<Option<Vec<_>>>().filter(|query| !query.is_empty())?;
+    Some(Arguments {
+        command: Some(Command::Get(codes::Get::plain(query))),
+        input: Input::default(),
+        token_file: None,
+    })
 }
 
 fn run(arguments: Arguments, service_files: &ServiceFiles) -> Result<(), Failure> {

@@ -46,7 +46,7 @@ pub fn main() -> ExitCode {
 }
 
 /// For `flauthctl doctor`: each subject, with what is fine or else the trouble and its remedy.
-pub fn checks() -> Vec<(String, Result<String, String>)> {
+pub(crate) fn checks() -> Vec<(String, Result<String, String>)> {
     type Check = fn() -> Result<String, String>;
     let checks: [(&str, Check); 3] = [
         ("tray host", tray::check),

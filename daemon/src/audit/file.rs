@@ -21,7 +21,8 @@ pub(super) struct LogFile {
 
 impl LogFile {
     pub(super) fn new(folder: &Path) -> Self {
-        Self { path: folder.join("audit"), open: None }
+        // In a folder of its own, where a write does not wake the watch on `config.toml`.
+        Self { path: folder.join("audit").join("newer"), open: None }
     }
 
     /// One write and no fsync, so that a request for a code does not wait for the disk.
@@ -45,12 +46,13 @@ impl LogFile {
     }
 
     fn reopen(&self) -> io::Result<(File, usize)> {
+        platform::create_parent(&self.path)?;
         let file = platform::private_file().create(true).append(true).open(&self.path)?;
         let size = usize::try_from(file.metadata()?.len()).unwrap_or(MAX_BYTES);
         Ok((file, size))
     }
 
     fn older(&self) -> PathBuf {
-        self.path.with_extension("1")
+        self.path.with_file_name("older")
     }
 }

@@ -27,7 +27,7 @@ pub(crate) use system::{
     fingerprint, keyring,
     process::{
         announce_ready, harden, host, leave_session, lock_memory, program_was_replaced,
-        termination, unlock_memory,
+        release_freed_memory, termination, unlock_memory,
     },
 };
 

@@ -1,4 +1,4 @@
-#![expect(unsafe_code, reason = "the timer's registration")]
+#![expect(unsafe_code, reason = "the timer's registration, and trimming the heap")]
 
 pub(crate) mod clock;
 pub(crate) mod desktop;

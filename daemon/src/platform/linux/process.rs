@@ -30,3 +30,12 @@ pub(crate) fn program_was_replaced() -> bool {
     // The kernel appends " (deleted)" to the name of a program that was unlinked.
     std::env::current_exe().is_ok_and(|program| !program.exists())
 }
+
+/// Hands freed pages back to the system. glibc would keep those of a large vault for good.
+pub(crate) fn release_freed_memory() {
+    // SAFETY: it takes no pointer, and touches only blocks that are free.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}

@@ -7,7 +7,7 @@ use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use crate::platform::unix::process::{forbid_core_dumps, redirect_errors};
 pub(crate) use crate::platform::{
     unix::process::{leave_session, lock_memory, termination, unlock_memory},
-    windows_and_macos::process::{host, program_was_replaced},
+    windows_and_macos::process::{host, program_was_replaced, release_freed_memory},
 };
 
 /// The usual limit of 256 would let a crowd of clients keep the vault from being saved.

@@ -20,7 +20,9 @@ use windows_sys::Win32::{
 };
 
 use super::files::private_file;
-pub(crate) use crate::platform::windows_and_macos::process::{host, program_was_replaced};
+pub(crate) use crate::platform::windows_and_macos::process::{
+    host, program_was_replaced, release_freed_memory,
+};
 
 /// No crash report. Other programs of the user can see the daemon and end it, but not read it.
 pub(crate) fn harden() -> io::Result<()> {

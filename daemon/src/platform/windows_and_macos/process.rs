@@ -53,3 +53,6 @@ pub(crate) fn program_was_replaced() -> bool {
 fn modified(path: &Path) -> Option<SystemTime> {
     path.metadata().and_then(|found| found.modified()).ok()
 }
+
+/// These systems' allocators hand freed pages back by themselves.
+pub(crate) fn release_freed_memory() {}
