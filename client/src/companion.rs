@@ -17,6 +17,7 @@ use crate::{
         Failure, output,
         transfer::{self, FILE_VARIABLE, Source},
     },
+    platform::terminal,
     text,
 };
 
@@ -38,6 +39,7 @@ Environment:
 
 /// Runs `flauth-cli` with the process's arguments and environment.
 pub fn main() -> ExitCode {
+    terminal::enable_escape_sequences();
     let arguments: Vec<String> =
         env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned()).collect();
     // Not clap: to the original, any other word is a filter, even one that starts with a dash.

@@ -109,9 +109,10 @@ pub(crate) fn disable() -> io::Result<()> {
 
 /// Starts the installed service if it is this vault's, and says whether that worked.
 pub(crate) fn start(paths: &Paths) -> bool {
-    is_installed_for(paths)
-        && launchctl(&["kickstart", &job(DAEMON)]).is_ok()
-        && comes_true(|| matches!(endpoint::connect(&paths.endpoint), Ok(Some(_))))
+    let listens = || matches!(endpoint::connect(&paths.endpoint), Ok(Some(_)));
+    let kick = || launchctl(&["kickstart", &job(DAEMON)]).is_ok();
+    // Again and again, since it does nothing while the last daemon is still exiting.
+    is_installed_for(paths) && comes_true(|| listens() || !kick()) && listens()
 }
 
 fn comes_true(condition: impl Fn() -> bool) -> bool {
