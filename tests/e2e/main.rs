@@ -4,7 +4,6 @@
 //! it, and there a missing part is a failure.
 #![cfg(test)]
 #![cfg(target_os = "linux")]
-#![allow(dead_code, unused_imports)]
 
 mod accounts;
 mod audit;
@@ -22,6 +21,7 @@ mod keyring;
 mod keys;
 mod kills;
 mod lifecycle;
+mod limits;
 mod lockout;
 mod privileged;
 mod protocol;

@@ -7,6 +7,7 @@ use std::{
 };
 
 use data_encoding::HEXLOWER;
+use serde_json::json;
 
 use crate::{
     formats::open_by_the_manual,
@@ -157,4 +158,43 @@ fn a_folder_that_another_user_owns_is_refused() {
     let home = Home::new();
     std::os::unix::fs::chown(home.data(""), Some(NOBODY), None).unwrap();
     home.ctl(&["status"]).fails(8, "not a folder that you own");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn after_import_export_sync_browser_and_token_use_its_memory_holds_nothing_either() {
+    const SYNC_PASSWORD: &str = "gravel otter plum violin";
+    let mut home = Home::new();
+    home.set("FLAUTH_BACKUP_PASSWORD", SYNC_PASSWORD);
+    let recovery_key = home.init();
+    home.ctl_with(&["import", "-"], URI).ok();
+    fs::create_dir(home.path("remote")).unwrap();
+    for command in
+        ["export backup", "sync setup remote", "edit wombat --add-site burrow.test", "sync"]
+    {
+        home.ctl_with(&command.split(' ').chain(["--stdin"]).collect::<Vec<_>>(), PASSPHRASE).ok();
+    }
+    let mut browser = crate::browser::Host::start(&home);
+    browser.ok(json!({"type": "unlock", "pin": PASSPHRASE}));
+    browser.ok(json!({"type": "list", "origin": "https://burrow.test", "query": ""}));
+    browser.ok(json!({"type": "fill", "origin": "https://burrow.test", "account": home.accounts()[0]["id"]}));
+    let token = home
+        .ctl_with(&["token", "create", "ci", "--account", "wombat", "--stdin"], PASSPHRASE)
+        .ok();
+    let (vault_key, payload) =
+        open_by_the_manual(&fs::read(home.data("vault")).unwrap(), &recovery_key);
+    assert!(Memory::of_daemon(&home).holds(SYNC_PASSWORD));
+
+    home.ctl(&["lock"]).ok();
+    home.command(FLAUTHCTL).args(["get", "wombat"]).env("FLAUTH_TOKEN", &token).run().ok();
+    // A sync that the lock overtook is wiped when its key derivation ends.
+    wait_until("the memory to be clean", || {
+        let memory = Memory::of_daemon(&home);
+        let keys =
+            [&payload["log_key"], &payload["grants"][0]["key"]].map(|key| key.as_str().unwrap());
+        let texts = [PASSPHRASE, SYNC_PASSWORD, &token, "Wombatbank", "marsupial", "burrow.test"];
+        !memory.holds(&vault_key)
+            && !keys.into_iter().chain([SECRET]).any(|key| memory.holds_secret(key))
+            && !texts.into_iter().any(|text| memory.holds(text))
+    });
 }

@@ -14,10 +14,10 @@ const PROGRAM: &str = env!("CARGO_BIN_EXE_flauth-native-host");
 const ORIGIN: &str = "https://login.finch.test";
 
 /// The host, as a browser runs it.
-struct Host(Process);
+pub(crate) struct Host(Process);
 
 impl Host {
-    fn start(home: &Home) -> Self {
+    pub(crate) fn start(home: &Home) -> Self {
         let mut command = home.command(PROGRAM);
         command.args(["chrome-extension://id/", "--parent-window=0"]);
         Self(command.stdin(Stdio::piped()).stdout(Stdio::piped()).background())
@@ -48,7 +48,7 @@ impl Host {
     }
 
     #[track_caller]
-    fn ok(&mut self, request: Value) -> Value {
+    pub(crate) fn ok(&mut self, request: Value) -> Value {
         let answer = self.ask(request);
         answer.get("ok").unwrap_or_else(|| panic!("{answer}")).clone()
     }

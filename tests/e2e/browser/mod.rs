@@ -2,3 +2,5 @@
 
 mod host;
 mod install;
+
+pub(crate) use host::Host;

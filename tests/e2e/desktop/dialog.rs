@@ -4,7 +4,7 @@ use std::{fs, thread};
 
 use super::{
     STEADY, STEADY_CODES,
-    rig::{self, Xvfb, answer_dialog},
+    rig::{Xvfb, answer_dialog},
 };
 use crate::support::{FLAUTHCTL, Home, Output, PASSPHRASE, Run, Tmux};
 
