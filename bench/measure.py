@@ -15,6 +15,7 @@ PASSPHRASE = "correct horse 42"
 SECRET = "NNSXG5DSMVWC2NBS"
 GITHUB = f"otpauth://totp/GitHub:ana?secret={SECRET}&issuer=GitHub"
 GET = "flauthctl get github"
+OATHTOOL = f"oathtool --totp --base32 {SECRET}"
 ROUNDS = 7
 IDLE_SECONDS = 20
 
@@ -86,14 +87,26 @@ def get_while_unlocking() -> float:
             Path("done").touch()
 
 
+def on_one_core() -> dict[str, float]:
+    """Without the cost of waking an idle core, twice for each `get`."""
+    processes, cores = [0, daemon_pid()], os.sched_getaffinity(0)
+    for process in processes:
+        os.sched_setaffinity(process, {min(cores)})
+    times = {"oathtool pinned": median_ms(OATHTOOL, 300), "get pinned": median_ms(GET, 300)}
+    for process in processes:
+        os.sched_setaffinity(process, cores)
+    return times
+
+
 def one_round() -> dict[str, float]:
     """Every command once, so that a machine's drift touches them alike."""
     unlock = ("flauthctl unlock --stdin < passphrase", 3, "--prepare=flauthctl lock")
     argon2 = "argon2 sixteen-byte-salt -id -m 16 -t 3 -p 1 -r < passphrase"
     keepassxc = "keepassxc-cli show -t --no-password -k peer.key peer.kdbx github"
     use("small")
-    times = {"oathtool": median_ms(f"oathtool --totp --base32 {SECRET}", 300)}
+    times = {"oathtool": median_ms(OATHTOOL, 300)}
     times["get"] = median_ms(GET, 300)
+    times |= on_one_core()
     use("large")
     times["get large"] = median_ms(GET, 300)
     times["get busy"] = get_while_unlocking()
@@ -112,6 +125,7 @@ def compare() -> None:
     for measure, key, base, base_name in [
         ("`oathtool --totp`", "oathtool", None, ""),
         ("`get`, 100 accounts", "get", "oathtool", "oathtool"),
+        ("The same, with all on one core", "get pinned", "oathtool pinned", "oathtool"),
         ("`pass otp`", "pass", "get", "`get`"),
         ("`keepassxc-cli show -t`", "keepassxc", "get", "`get`"),
         ("`get`, 10,000 accounts", "get large", "get", "that at 100"),
@@ -137,8 +151,8 @@ def status_total(files: list[Path], name: str) -> int:
     return sum(int(line.split()[1]) for line in lines if name in line.split(":")[0])
 
 
-def resident_mb(pid: int) -> float:
-    return status_total([Path(f"/proc/{pid}/status")], "VmRSS") / 1000
+def resident_mb(pid: int, kind: str = "VmRSS") -> float:
+    return status_total([Path(f"/proc/{pid}/status")], kind) / 1000
 
 
 def switches(pid: int) -> int:
@@ -146,16 +160,20 @@ def switches(pid: int) -> int:
 
 
 def idle() -> None:
-    use("large")
-    run("flauthctl lock")
+    pids = {}
+    for vault, size in [("small", "100"), ("large", "10,000")]:
+        use(vault)
+        run("flauthctl lock")
+        pids[f"daemon, after {size} accounts"] = daemon_pid()
     with subprocess.Popen("flauth-tray", stderr=subprocess.DEVNULL) as tray:
-        pids = {"daemon, after holding 10,000 accounts": daemon_pid(), "tray": tray.pid}
+        pids["tray"] = tray.pid
         time.sleep(12)
         before = {name: switches(pid) for name, pid in pids.items()}
         time.sleep(IDLE_SECONDS)
         for name, pid in pids.items():
             wakes = f"{switches(pid) - before[name]} wake-ups in {IDLE_SECONDS} s"
-            report(f"Idle and locked: {name}", f"{wakes}, {resident_mb(pid):.1f} MB resident")
+            own = f"{resident_mb(pid, 'RssAnon'):.1f} MB"
+            report(f"Idle and locked: {name}", f"{wakes}, {resident_mb(pid):.1f} MB resident, {own} its own")
         tray.terminate()
 
 
@@ -193,6 +211,7 @@ def serve_crowd(requests: int) -> int:
 
 def load() -> None:
     use("small")
+    run("flauthctl unlock --stdin", PASSPHRASE)
     pid = daemon_pid()
 
     def footprint() -> str:
