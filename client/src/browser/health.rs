@@ -18,7 +18,7 @@ pub(crate) fn checks(paths: &Paths) -> Vec<(String, Result<String, String>)> {
     let choices = Choices::load(paths);
     let folder = extension::folder(paths);
     let mut known = choices.browsers();
-    let subject = "Browser extension".to_owned();
+    let subject = "browser extension".to_owned();
     if !folder.exists() && !known.iter().any(|browser| browser.manifest_path().exists()) {
         return vec![(subject, Ok("not installed; `flauthctl browser install` sets it up".into()))];
     }

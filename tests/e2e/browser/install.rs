@@ -131,7 +131,7 @@ fn install_refuses_to_register_a_host_that_is_not_there() {
 #[test]
 fn doctor_names_each_fault_of_the_setup_and_install_mends_them() {
     let home = home_with(&[".config/chromium"]);
-    let subjects = ["Browser extension", "Chromium", "Firefox", "Brave (Snap)"];
+    let subjects = ["browser extension", "Chromium", "Firefox", "Brave (Snap)"];
     let troubled = || {
         let report = home.ctl(&["doctor", "--json"]).stdout;
         let checks: Vec<Value> = serde_json::from_str(&report).unwrap();
