@@ -35,17 +35,17 @@ impl Staged {
         let old = self.destination.with_added_extension("old");
         remove_if_present(&old)?;
         let kept_old = fs::hard_link(&self.destination, &old);
-        let result = fs::rename(&self.temporary, &self.destination).and_then(|()| {
+        let result = rename(&self.temporary, &self.destination).and_then(|()| {
             platform::sync_parent(&self.destination).inspect_err(|_| {
                 let _ = match kept_old {
                     Err(error) if error.kind() == io::ErrorKind::NotFound => {
                         fs::remove_file(&self.destination)
                     }
-                    _ => fs::rename(&old, &self.destination),
+                    _ => rename(&old, &self.destination),
                 };
             })
         });
-        let _ = fs::remove_file(&old);
+        let _ = remove_if_present(&old);
         result
     }
 }
@@ -58,6 +58,10 @@ impl Drop for Staged {
 
 pub(crate) fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     Staged::write(path, content)?.commit()
+}
+
+pub(crate) fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    platform::despite_readers(|| fs::rename(from, to))
 }
 
 /// Removes a file along with what an interrupted [`replace`] of it left behind.
@@ -88,7 +92,7 @@ pub(crate) fn failed(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Error
 }
 
 fn remove_if_present(path: &Path) -> io::Result<()> {
-    match fs::remove_file(path) {
+    match platform::despite_readers(|| fs::remove_file(path)) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
         other => other,
     }

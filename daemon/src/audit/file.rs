@@ -1,7 +1,7 @@
 //! A file of lines with a bound on its size.
 
 use std::{
-    fs::{self, File},
+    fs::File,
     io::{self, Write},
     path::{Path, PathBuf},
 };
@@ -32,7 +32,7 @@ impl LogFile {
         let (mut file, mut size) = self.open.take().map_or_else(|| self.reopen(), Ok)?;
         if size + line.len() > MAX_BYTES {
             drop(file);
-            fs::rename(&self.path, self.older())?;
+            files::rename(&self.path, &self.older())?;
             (file, size) = self.reopen()?;
         }
         file.write_all(&line)?;

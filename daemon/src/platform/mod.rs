@@ -23,7 +23,7 @@ pub(crate) use system::{
     clock::{Timer, uptime},
     desktop::Desktop,
     endpoint::{InheritedListener, is_same_user, listen, peer_program},
-    files::{create_parent, identity, private_file, sync_parent},
+    files::{create_parent, despite_readers, identity, private_file, sync_parent},
     fingerprint, keyring,
     process::{
         announce_ready, harden, host, leave_session, lock_memory, program_was_replaced,

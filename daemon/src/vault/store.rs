@@ -5,7 +5,6 @@
 
 use std::{
     cell::Cell,
-    fs,
     path::{Path, PathBuf},
 };
 
@@ -209,7 +208,7 @@ impl Store {
     fn set_aside(&self, path: &Path, why: &str) -> Result<(), Error> {
         let aside =
             self.path.with_added_extension(format!("{why}-{:.8}", Hex::random()?.to_string()));
-        fs::rename(path, aside).map_err(files::failed("set aside", path))
+        files::rename(path, &aside).map_err(files::failed("set aside", path))
     }
 
     /// A save that failed may have removed the generations first.

@@ -28,3 +28,8 @@ pub(crate) fn sync_parent(path: &Path) -> io::Result<()> {
 pub(crate) fn identity(path: &Path) -> Option<(u64, u64)> {
     path.symlink_metadata().ok().map(|found| (found.dev(), found.ino()))
 }
+
+/// Renames or removes a file. Here it does not matter who has it open.
+pub(crate) fn despite_readers(mut change: impl FnMut() -> io::Result<()>) -> io::Result<()> {
+    change()
+}

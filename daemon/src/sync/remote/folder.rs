@@ -76,7 +76,7 @@ impl Folder {
         let staged = path.with_file_name(format!(".{}.tmp", Hex::random()?));
         off_thread(move || {
             let written = files::replace(&staged, &content)
-                .and_then(|()| fs::rename(&staged, &path))
+                .and_then(|()| files::rename(&staged, &path))
                 .and_then(|()| platform::sync_parent(&path));
             let _ = files::remove(&staged);
             written.map_err(files::failed("write", &path))
