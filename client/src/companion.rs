@@ -1,11 +1,6 @@
 //! `flauth-cli`, a stand-in for the phone app's companion tool. It needs no daemon and no vault.
 
-use std::{
-    env,
-    path::PathBuf,
-    process::ExitCode,
-    time::{SystemTime, UNIX_EPOCH},
-};
+use std::{env, path::PathBuf, process::ExitCode};
 
 use flauth_otp::{
     Account, SecretText,
@@ -69,7 +64,7 @@ fn print_codes(filter: &str) -> Result<(), Failure> {
         return Err(Failure::other("the backup holds no account whose codes can be shown"));
     }
     let filter = filter.trim().to_lowercase();
-    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs();
+    let now = text::since_unix_epoch().as_secs();
     let mut rows = Vec::new();
     for account in accounts {
         let names = [&account.details.issuer, &account.details.name];

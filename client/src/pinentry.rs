@@ -54,7 +54,7 @@ fn ask_unless(
     complaint: Option<&str>,
     moot: impl FnMut() -> bool,
 ) -> Result<Option<SecretText>, String> {
-    let prompt = format!("{}:", text::sentence(&noun).trim_end_matches('.'));
+    let prompt = format!("{}:", text::capitalised(noun));
     dialog::ask(&prompt, description, complaint, moot)
 }
 

@@ -18,10 +18,12 @@ pub(crate) fn is_unsafe(character: char) -> bool {
 
 /// How messages name an account: `issuer:name`, which is also a query for it.
 pub(crate) fn label(details: &Details) -> String {
-    match details.label() {
-        label if label.is_empty() => "(unnamed)".to_owned(),
-        label => printable(&label),
-    }
+    named(&details.label())
+}
+
+/// A label, or a part of one, that may be empty.
+pub(crate) fn named(label: &str) -> String {
+    if label.is_empty() { "(unnamed)".to_owned() } else { printable(label) }
 }
 
 /// Rounded up, so that a countdown never shows 0 early.
@@ -29,10 +31,13 @@ pub(crate) fn whole_seconds(duration: Duration) -> u64 {
     duration.as_secs().saturating_add(u64::from(duration.subsec_nanos() > 0))
 }
 
+pub(crate) fn since_unix_epoch() -> Duration {
+    SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default()
+}
+
 /// The time until a Unix second; zero once it has come.
 pub(crate) fn time_until(unix_seconds: u64) -> Duration {
-    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-    Duration::from_secs(unix_seconds).saturating_sub(now)
+    Duration::from_secs(unix_seconds).saturating_sub(since_unix_epoch())
 }
 
 /// For how many more seconds a code is valid.
@@ -47,15 +52,12 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 
 /// An error's message as a sentence of its own.
 pub(crate) fn sentence(message: &impl ToString) -> String {
-    let message = printable(&message.to_string());
-    let mut characters = message.chars();
-    characters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(characters)
-        .chain(['.'])
-        .collect()
+    capitalised(&printable(&message.to_string())) + "."
+}
+
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }
 
 /// RFC 3339, in UTC.

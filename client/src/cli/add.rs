@@ -1,7 +1,7 @@
 //! `add`.
 
 use std::{
-    io::{self, IsTerminal, Read},
+    io::{self, Read},
     path::PathBuf,
 };
 
@@ -53,7 +53,7 @@ impl Add {
             picture.remind_to_delete();
             return Ok(());
         }
-        let account = match Prompt::open().filter(|_| io::stdin().is_terminal()) {
+        let account = match Prompt::for_standard_input() {
             Some(prompt) => {
                 session.open_and_hold()?;
                 self.ask(&prompt)?
@@ -140,7 +140,7 @@ fn add(session: &mut Session, account: Account) -> Result<(), Failure> {
         AddOutcome::Duplicate { id, label } => {
             output::say(format_args!(
                 "That is already in the vault as {}; nothing was added.",
-                text::printable(&label)
+                text::named(&label)
             ));
             id
         }
@@ -149,7 +149,7 @@ fn add(session: &mut Session, account: Account) -> Result<(), Failure> {
             if let Some(other) = same_secret_as {
                 output::say(format_args!(
                     "Warning: {} has the same secret with other parameters.",
-                    text::printable(&other)
+                    text::named(&other)
                 ));
             }
             id

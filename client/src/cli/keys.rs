@@ -6,7 +6,7 @@ use flauth_proto::{
 };
 use serde_json::json;
 
-use super::{Failure, Input, Session, output, prompt::Prompt, session::read_line};
+use super::{Failure, Input, Session, input::read_line, output, prompt::Prompt};
 use crate::{platform::desktop, text};
 
 #[derive(clap::Subcommand)]

@@ -5,6 +5,7 @@ mod codes;
 mod completion;
 mod doctor;
 mod failure;
+mod input;
 mod keys;
 mod list;
 mod log;
@@ -25,6 +26,7 @@ use std::{
     io::{self, IsTerminal},
     path::PathBuf,
     process::ExitCode,
+    time::Duration,
 };
 
 use clap::{CommandFactory, Parser};
@@ -32,9 +34,10 @@ use flauth_proto::{Error, Role};
 
 pub(crate) use self::{
     failure::{Exit, Failure},
-    session::{Input, Session},
+    input::Input,
+    session::Session,
 };
-use crate::{ServiceFiles, browser, pinentry, platform::terminal, text};
+use crate::{ServiceFiles, browser, clipboard::keeper, pinentry, platform::terminal, text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -66,8 +69,7 @@ struct Arguments {
 #[derive(clap::Subcommand)]
 enum Command {
     Get(codes::Get),
-    #[command(flatten)]
-    Watch(watch::Command),
+    Watch(watch::Watch),
     List(list::List),
     Add(add::Add),
     #[command(flatten)]
@@ -92,6 +94,11 @@ enum Command {
     Doctor(doctor::Doctor),
     #[command(flatten)]
     Completion(completion::Command),
+    #[command(name = keeper::SUBCOMMAND, hide = true)]
+    KeepClipboard {
+        #[arg(value_parser = humantime::parse_duration)]
+        clear_after: Duration,
+    },
 }
 
 /// Runs `flauthctl` with the process's arguments and environment.
@@ -132,7 +139,7 @@ fn run(arguments: Arguments, service_files: &ServiceFiles) -> Result<(), Failure
         if token::find(token_file.as_deref())?.is_some() {
             return Err(Error::NotAllowed.into());
         } else if io::stdin().is_terminal() && io::stdout().is_terminal() {
-            return watch::open(input);
+            return watch::Watch::default().run(input);
         }
         output::say(Arguments::command().render_help());
         return Err(Failure::usage("give one of these commands"));
@@ -146,6 +153,10 @@ fn run(arguments: Arguments, service_files: &ServiceFiles) -> Result<(), Failure
             command.run(input, token_file.as_deref())
         }
         Command::Completion(command) => command.run(&Arguments::command()),
+        Command::KeepClipboard { clear_after } => {
+            keeper::run(clear_after);
+            Ok(())
+        }
         // The commands below act as the owner, which a script that holds a token did not ask for.
         _ if role()? != Role::Owner => Err(Error::NotAllowed.into()),
         Command::Watch(command) => command.run(input),

@@ -1,6 +1,9 @@
 //! Questions on the user's terminal.
 
-use std::{io, time::Duration};
+use std::{
+    io::{self, IsTerminal},
+    time::Duration,
+};
 
 use flauth_otp::SecretText;
 
@@ -15,6 +18,11 @@ impl Prompt {
     /// `None` where there is no terminal to ask on.
     pub(crate) fn open() -> Option<Self> {
         Terminal::open().map(Self)
+    }
+
+    /// For what is read from standard input, unless that is a terminal.
+    pub(crate) fn for_standard_input() -> Option<Self> {
+        Self::open().filter(|_| io::stdin().is_terminal())
     }
 
     /// Text with no line break, such as a countdown.

@@ -3,7 +3,7 @@
 use std::{
     env,
     fs::File,
-    io::{self, IsTerminal, Read},
+    io::{self, Read},
     path::Path,
     time::Duration,
 };
@@ -95,7 +95,7 @@ impl Command {
                 print_issued(&session.with_proof(create)?, json)
             }
             Self::Refresh { json } => {
-                let prompt = Prompt::open().filter(|_| io::stdin().is_terminal());
+                let prompt = Prompt::for_standard_input();
                 let text = match (from_file_or(token_file, "FLAUTH_REFRESH_TOKEN")?, prompt) {
                     (Some(text), _) => text,
                     (None, Some(prompt)) => prompt.secret("Refresh token: ")?,

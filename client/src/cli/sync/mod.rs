@@ -4,12 +4,13 @@ mod report;
 mod setup;
 
 use flauth_proto::{
-    Error, Request,
+    Request,
     sync::{Report, SyncReply, SyncRequest},
 };
 
 use crate::{
     cli::{Failure, Input, Session, output, prompt},
+    connection::ClientError,
     text,
 };
 
@@ -95,11 +96,11 @@ fn push(session: &mut Session, yes: bool) -> Result<Report, Failure> {
             _ => return Err(unexpected()),
         };
         output::say("Only the phone's file has these (`flauthctl sync pull` takes accounts):");
-        dropping.iter().for_each(|label| output::say(format_args!("  {}", text::printable(label))));
+        dropping.iter().for_each(|label| output::say(format_args!("  {}", text::named(label))));
         prompt::require_consent(yes, "Drop them from the file?")?;
     }
 }
 
 fn unexpected() -> Failure {
-    Error::UnknownRequest.into()
+    ClientError::BadReply.into()
 }

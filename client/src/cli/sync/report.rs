@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::{
     cli::{Failure, output},
-    text::{self, date},
+    text::{self, date, named},
 };
 
 /// A sync that was done only in part prints that part, and then fails.
@@ -55,7 +55,7 @@ fn lines(report: &Report) -> Vec<String> {
         [("Added", &report.added), ("Updated", &report.updated), ("Trashed", &report.removed)];
     let mut lines: Vec<_> = came
         .into_iter()
-        .flat_map(|(verb, labels)| labels.iter().map(move |l| format!("{verb:8} {}", shown(l))))
+        .flat_map(|(verb, labels)| labels.iter().map(move |l| format!("{verb:8} {}", named(l))))
         .collect();
     if report.sent > 0 {
         lines.push(format!("Sent changes to {}.", text::counted(report.sent as usize, "account")));
@@ -103,12 +103,8 @@ pub(super) fn print_status(status: Option<&SyncStatus>, json: bool) -> Result<()
 fn name(heading: &str, labels: &[String]) {
     if !labels.is_empty() {
         output::say(heading);
-        labels.iter().for_each(|label| output::say(format_args!("  {}", shown(label))));
+        labels.iter().for_each(|label| output::say(format_args!("  {}", named(label))));
     }
-}
-
-fn shown(label: &str) -> String {
-    if label.is_empty() { "(unnamed)".to_owned() } else { text::printable(label) }
 }
 
 fn warn_of_clock(skew: Option<i64>) {

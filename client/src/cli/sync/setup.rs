@@ -61,7 +61,7 @@ impl Setup {
         // The PIN is checked before the user is asked for anything else.
         session.prove()?;
         session.hold_open()?;
-        let prompt = Prompt::open().filter(|_| !session.input().is_piped());
+        let prompt = session.input().prompt();
         let prompt = prompt.as_ref();
         let remote = self.remote(certificates, prompt)?;
         let mut password = from_env(SYNC_PASSWORD);

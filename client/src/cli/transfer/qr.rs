@@ -11,7 +11,7 @@ use zeroize::Zeroizing;
 
 use super::destination::Destination;
 use crate::{
-    cli::{Failure, Input, Session, output, params::ParamFlags, prompt::Prompt, session},
+    cli::{Failure, Input, Session, input::read_line, output, params::ParamFlags, prompt::Prompt},
     connection::ClientError,
     text,
 };
@@ -103,9 +103,9 @@ impl Uri {
     pub(crate) fn run(self) -> Result<(), Failure> {
         let params = self.params.apply(Params::default())?;
         let canvas = self.picture.canvas()?;
-        let secret = match Prompt::open().filter(|_| io::stdin().is_terminal()) {
+        let secret = match Prompt::for_standard_input() {
             Some(prompt) => prompt.secret("Secret key (hidden): ")?,
-            None => session::read_line("the secret key")?,
+            None => read_line("the secret key")?,
         };
         let details =
             Details::named(&self.issuer.unwrap_or_default(), &self.name.unwrap_or_default());

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::Source;
 use crate::{
     cli::{Failure, output},
-    text::{self, counted},
+    text::{counted, named},
 };
 
 /// A file that has been read.
@@ -155,10 +155,6 @@ impl Report {
     fn warn(&self) {
         self.warnings.iter().for_each(|warning| output::say(format_args!("Warning: {warning}.")));
     }
-}
-
-fn named(label: &str) -> String {
-    text::label(&flauth_otp::Details::named("", label))
 }
 
 fn describe_gap(MissingParts { numbers, count }: &MissingParts) -> String {

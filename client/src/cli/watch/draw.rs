@@ -203,12 +203,8 @@ fn draw_gate<'a>(
             plain("Flauth is locked", "Enter unlocks it.")
         }
         (Some(status), _) => {
-            let noun = text::sentence(&status.methods.noun());
-            let field = format!(
-                "{}: {}",
-                noun.trim_end_matches('.'),
-                "•".repeat(gate.typed.chars().count())
-            );
+            let noun = text::capitalised(status.methods.noun());
+            let field = format!("{noun}: {}", "•".repeat(gate.typed.chars().count()));
             let reader = match (&gate.finger, status.methods.fingerprint) {
                 (Some(_), _) => " Or touch the fingerprint reader.",
                 (None, true) => " Enter alone starts the fingerprint reader.",

@@ -18,46 +18,31 @@ use self::{
     app::{App, Flow, Message},
     screen::Screen,
 };
-use crate::{
-    cli::{Failure, Input, Session},
-    clipboard::keeper,
-};
+use crate::cli::{Failure, Input, Session};
 
-#[derive(clap::Subcommand)]
-pub(crate) enum Command {
-    /// Show a live list of codes: type to filter, Enter to copy
-    ///
-    /// The vault stays open while the list has the focus and is in use.
-    #[command(
-        after_help = "Keys:\n  Up, Down   select\n  Enter      copy the code\n  Tab        copy the next code\n  \
-                            Ctrl-R     reveal or hide all codes\n  Ctrl-L     lock the vault\n  Esc        clear the filter, or leave"
-    )]
-    Watch {
-        /// The filter to start with
-        query: Vec<String>,
-    },
-    #[command(name = keeper::SUBCOMMAND, hide = true)]
-    KeepClipboard {
-        #[arg(value_parser = humantime::parse_duration)]
-        clear_after: Duration,
-    },
+const KEYS: &str = "\
+Keys:
+  Up, Down   select
+  Enter      copy the code
+  Tab        copy the next code
+  Ctrl-R     reveal or hide all codes
+  Ctrl-L     lock the vault
+  Esc        clear the filter, or leave";
+
+/// Show a live list of codes: type to filter, Enter to copy
+///
+/// The vault stays open while the list has the focus and is in use.
+#[derive(Default, clap::Args)]
+#[command(after_help = KEYS)]
+pub(crate) struct Watch {
+    /// The filter to start with
+    query: Vec<String>,
 }
 
-impl Command {
+impl Watch {
     pub(crate) fn run(self, input: Input) -> Result<(), Failure> {
-        match self {
-            Self::Watch { query } => watch(input, query.join(" ")),
-            Self::KeepClipboard { clear_after } => {
-                keeper::run(clear_after);
-                Ok(())
-            }
-        }
+        watch(input, self.query.join(" "))
     }
-}
-
-/// What a bare `flauthctl` does on a terminal.
-pub(crate) fn open(input: Input) -> Result<(), Failure> {
-    watch(input, String::new())
 }
 
 fn watch(input: Input, query: String) -> Result<(), Failure> {

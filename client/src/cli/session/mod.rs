@@ -1,0 +1,112 @@
+//! A command's talk with the daemon: it unlocks, asks again and offers choices as needed.
+
+mod unlock;
+
+use flauth_otp::SecretText;
+use flauth_proto::{
+    AccountInfo, Credential, Error, FromReply, Preview, Request, Role, Status, Target,
+};
+
+use super::{Failure, Input, list, prompt::Prompt};
+use crate::connection::{ClientError, Connection};
+
+pub(crate) struct Session {
+    connection: Connection,
+    is_owner: bool,
+    input: Input,
+    /// The first line of standard input, once read.
+    piped_pin: Option<SecretText>,
+    /// What this command has already proved itself with, so that nobody is asked twice.
+    proven: Option<Credential>,
+}
+
+impl Session {
+    pub(crate) fn open(input: Input) -> Result<Self, Failure> {
+        Self::open_as(Role::Owner, input)
+    }
+
+    pub(crate) fn open_as(role: Role, input: Input) -> Result<Self, Failure> {
+        let is_owner = role == Role::Owner;
+        Ok(Self {
+            connection: Connection::open(role)?,
+            is_owner,
+            input,
+            piped_pin: None,
+            proven: None,
+        })
+    }
+
+    pub(crate) fn is_owner(&self) -> bool {
+        self.is_owner
+    }
+
+    pub(crate) fn input(&self) -> Input {
+        self.input
+    }
+
+    /// One request, with no unlocking and no questions.
+    pub(crate) fn call_once<T: FromReply>(&mut self, request: &Request) -> Result<T, Failure> {
+        Ok(self.connection.call(request)?)
+    }
+
+    pub(crate) fn status(&mut self) -> Result<Status, Failure> {
+        self.call_once(&Request::Status)
+    }
+
+    /// A request that needs the vault open. If it is locked, this unlocks it where it can.
+    pub(crate) fn call<T: FromReply>(&mut self, request: &Request) -> Result<T, Failure> {
+        match self.connection.call(request) {
+            Err(ClientError::Daemon(Error::Locked | Error::LockedOut { .. })) => {
+                self.unlock()?;
+                self.call_once(request)
+            }
+            other => Ok(other?),
+        }
+    }
+
+    /// Runs `action` on the account that `query` names, offering a choice if several match.
+    pub(crate) fn on_account<T>(
+        &mut self,
+        query: &str,
+        mut action: impl FnMut(&mut Self, Target) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let result = action(self, Target::Query(query.to_owned()));
+        if let Some(Error::Ambiguous { candidates }) =
+            result.as_ref().err().and_then(Failure::daemon_error)
+            && let Some(prompt) = Prompt::open()
+        {
+            self.hold_open()?;
+            let chosen = prompt.choose("Several accounts match:", &list::brief(candidates))?;
+            return action(self, Target::Id(candidates[chosen].id));
+        }
+        result
+    }
+
+    /// The account that `query` names, for a command that must look before it acts.
+    pub(crate) fn find(&mut self, query: &str) -> Result<AccountInfo, Failure> {
+        let mut matches: Vec<AccountInfo> =
+            self.call(&Request::List { query: query.to_owned() })?;
+        self.on_account(query, |_, target| match (target, matches.len()) {
+            (Target::Id(id), _) => {
+                Ok(matches.drain(..).find(|account| account.id == id).ok_or(Error::NoMatch)?)
+            }
+            (Target::Query(query), count) if count == 0 || query.trim().is_empty() => {
+                Err(Error::NoMatch.into())
+            }
+            (Target::Query(_), 1) => Ok(matches.remove(0)),
+            (Target::Query(_), _) => Err(Error::Ambiguous { candidates: matches.clone() }.into()),
+        })
+    }
+
+    /// Keeps an open vault open while the user types or waits, until this command ends.
+    pub(crate) fn hold_open(&mut self) -> Result<(), Failure> {
+        // A token does not need it open.
+        if self.is_owner { self.call_once(&Request::Foreground { active: true }) } else { Ok(()) }
+    }
+
+    /// Unlocks the vault if it is locked, and then holds it open.
+    pub(crate) fn open_and_hold(&mut self) -> Result<(), Failure> {
+        self.hold_open()?;
+        self.call::<Vec<Preview>>(&Request::Preview { ids: Vec::new() }).map(drop)
+    }
+}

@@ -1,0 +1,211 @@
+//! Getting the PIN, or a finger, from the user to the daemon.
+
+use std::{thread, time::Duration};
+
+use flauth_otp::SecretText;
+use flauth_proto::{Credential, Error, FromReply, Methods, Request, State, Status, Unlocked};
+
+use super::Session;
+use crate::{
+    cli::{Exit, Failure, input::read_line, output, prompt::Prompt},
+    connection::ClientError,
+    live::{self, Finger},
+    pinentry::{self, Answer},
+    text,
+};
+
+impl Session {
+    pub(crate) fn unlock(&mut self) -> Result<(), Failure> {
+        let status = self.status()?;
+        let unlocked = match self.unlock_by_finger(&status)? {
+            Some(unlocked) => unlocked,
+            None => self.with_proof(|credential| Request::Unlock { credential })?,
+        };
+        self.report(unlocked)
+    }
+
+    /// Checks the PIN now, for a command that has more to ask before it needs it.
+    pub(crate) fn prove(&mut self) -> Result<(), Failure> {
+        let unlocked = self.with_proof(|credential| Request::Unlock { credential })?;
+        self.report(unlocked)
+    }
+
+    pub(crate) fn say_warnings(&mut self) -> Result<(), Failure> {
+        output::warn(&self.status()?.warnings);
+        Ok(())
+    }
+
+    fn report(&mut self, unlocked: Unlocked) -> Result<(), Failure> {
+        live::failed_tries(unlocked).into_iter().for_each(output::say);
+        self.say_warnings()
+    }
+
+    /// A request that carries the PIN. A person may try again after a wrong one.
+    pub(crate) fn with_proof<T: FromReply>(
+        &mut self,
+        request: impl Fn(Credential) -> Request,
+    ) -> Result<T, Failure> {
+        let mut complaint = None;
+        loop {
+            let credential = match self.proven.take() {
+                Some(credential) => credential,
+                None => self.credential(complaint.as_deref())?,
+            };
+            let result = self.connection.call(&request(credential.clone()));
+            match &result {
+                Err(ClientError::Daemon(
+                    error @ (Error::WrongPin { .. } | Error::LockedOut { .. } | Error::Keyring(_)),
+                )) => {
+                    let may_work_now = match error {
+                        // The passphrase beside a PIN does without the keyring.
+                        Error::Keyring(_) => {
+                            let Methods { pin, passphrase, .. } = self.status()?.methods;
+                            let gave_pin = matches!(&credential, Credential::Typed(typed) if typed.is_digits());
+                            pin && passphrase && gave_pin
+                        }
+                        Error::WrongPin { retry_in: None, .. } => true,
+                        _ => !self.input.uses_dialog(),
+                    };
+                    if !may_work_now || !self.can_ask() {
+                        return Ok(result?);
+                    }
+                    complaint = Some(text::sentence(error));
+                }
+                _ => {
+                    self.proven = Some(credential);
+                    return Ok(result?);
+                }
+            }
+        }
+    }
+
+    /// Asks for the recovery key, and uses it for the rest of this command.
+    pub(crate) fn unlock_by_recovery_key(&mut self) -> Result<(), Failure> {
+        let key = match self.input.prompt() {
+            Some(prompt) => prompt.secret("Recovery key: ")?,
+            None => self.piped_pin()?.ok_or_else(|| {
+                Failure::usage("give the recovery key on a terminal, or with --stdin")
+            })?,
+        };
+        let credential = Credential::Recovery(key);
+        let unlocked = self.call_once(&Request::Unlock { credential: credential.clone() })?;
+        self.proven = Some(credential);
+        self.report(unlocked)
+    }
+
+    /// With `--stdin`, the first line of standard input. Call this before reading anything else
+    /// from there.
+    pub(crate) fn piped_pin(&mut self) -> Result<Option<SecretText>, Failure> {
+        if self.input.is_piped() && self.piped_pin.is_none() {
+            self.piped_pin = Some(read_line("the PIN or passphrase")?);
+        }
+        Ok(self.piped_pin.clone())
+    }
+
+    fn can_ask(&self) -> bool {
+        self.input.uses_dialog() || self.input.prompt().is_some()
+    }
+
+    fn credential(&mut self, complaint: Option<&str>) -> Result<Credential, Failure> {
+        let Status { methods, retry_in, state, .. } = self.status()?;
+        // With no vault or a damaged one, the daemon's answer says so.
+        if methods.no_pin || methods == Methods::default() {
+            return Ok(Credential::Device);
+        }
+        if let Some(pin) = self.piped_pin()? {
+            return Ok(Credential::Typed(pin));
+        }
+        let noun = methods.noun();
+        let typed = match (Prompt::open().filter(|_| !self.input.uses_dialog()), retry_in) {
+            (Some(prompt), _) => {
+                complaint.into_iter().for_each(output::say);
+                self.wait_out_lockout(&prompt, retry_in)?;
+                Some(prompt.secret(&format!("{}: ", text::capitalised(noun)))?)
+            }
+            (None, Some(retry_in)) => return Err(Error::LockedOut { retry_in }.into()),
+            (None, None) if self.input.uses_dialog() => {
+                pinentry::ask(noun, complaint).map_err(still_locked)?
+            }
+            (None, None) if state == State::Unlocked => {
+                return Err(still_locked(format!(
+                    "this needs the {noun} again. Use a terminal, or --stdin"
+                )));
+            }
+            (None, None) => {
+                return Err(still_locked(format!(
+                    "{} on a terminal, or pass the {noun} with --stdin",
+                    Error::Locked
+                )));
+            }
+        };
+        let typed = typed.filter(|typed| !typed.expose().is_empty());
+        Ok(Credential::Typed(typed.ok_or_else(|| none_given(methods))?))
+    }
+
+    fn wait_out_lockout(
+        &mut self,
+        prompt: &Prompt,
+        mut retry_in: Option<Duration>,
+    ) -> Result<(), Failure> {
+        const CLEAR_LINE: &str = "\r\x1b[K";
+        while let Some(left) = retry_in {
+            let seconds = text::whole_seconds(left);
+            prompt.write(&format!(
+                "{CLEAR_LINE}Locked out for {seconds} s more (Ctrl-C to leave) "
+            ))?;
+            thread::sleep(left.saturating_sub(Duration::from_secs(seconds.saturating_sub(1))));
+            retry_in = self.status()?.retry_in;
+            prompt.write(CLEAR_LINE)?;
+        }
+        Ok(())
+    }
+
+    /// Offers the reader first. `None` leaves it to the PIN, which may have been typed meanwhile.
+    fn unlock_by_finger(&mut self, status: &Status) -> Result<Option<Unlocked>, Failure> {
+        if !status.methods.fingerprint || status.retry_in.is_some() || self.proven.is_some() {
+            return Ok(None);
+        }
+        let answer = if self.input.uses_dialog() {
+            pinentry::ask_or_touch(status, None, || false, output::say).map_err(still_locked)?
+        } else if let Some(prompt) = self.input.prompt()
+            && let Some(finger) = Finger::offer(status)
+        {
+            ask_or_touch(&prompt, finger, status.methods)?
+        } else {
+            return Ok(None);
+        };
+        match answer {
+            Answer::Typed(credential) => {
+                self.proven = Some(credential);
+                Ok(None)
+            }
+            // The dialog stays up when the reader fails, so only the user can have closed it.
+            Answer::Closed(None) if self.input.uses_dialog() => Err(none_given(status.methods)),
+            Answer::Closed(by_finger) => Ok(by_finger),
+        }
+    }
+}
+
+/// Like [`pinentry::ask_or_touch`], on the terminal. The question ends with the reader's verdict.
+fn ask_or_touch(prompt: &Prompt, mut finger: Finger, methods: Methods) -> Result<Answer, Failure> {
+    let mut verdict = None;
+    let question = format!("Touch the fingerprint reader, or type your {}: ", methods.noun());
+    let typed = prompt.secret_unless(&question, || {
+        verdict = finger.verdict();
+        verdict.is_some()
+    })?;
+    Ok(match typed.filter(|typed| !typed.expose().is_empty()) {
+        Some(typed) => Answer::Typed(Credential::Typed(typed)),
+        None => Answer::Closed(verdict.and_then(|verdict| {
+            verdict.inspect_err(|error| output::say(text::sentence(error))).ok()
+        })),
+    })
+}
+
+fn still_locked(reason: String) -> Failure {
+    Failure::new(Exit::Locked, reason)
+}
+
+fn none_given(methods: Methods) -> Failure {
+    still_locked(format!("no {} was given", methods.noun()))
+}
