@@ -1,3 +1,5 @@
+//! Why an account is refused.
+
 use serde::{Deserialize, Serialize};
 
 /// Why an account cannot be used.

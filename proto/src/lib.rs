@@ -3,6 +3,9 @@
 //!
 //! Messages are bincode, which is positional. Variants are only ever appended and fields never
 //! change; `tests/golden.rs` pins the bytes. `docs/protocol.md` is the reference.
+//!
+//! What a client reads and may meet more of is `non_exhaustive`. What it sends is not, so that the
+//! compiler makes the daemon decide on each new variant: build those, and do not match on them.
 
 mod error;
 pub mod frame;
@@ -21,7 +24,9 @@ pub use error::{Error, KeyringError};
 pub use hello::{Hello, PROTOCOL_VERSION, Role, Welcome};
 pub use id::AccountId;
 pub use paths::{PathError, Paths};
+// For the daemon and the clients of this release alone.
 #[cfg(windows)]
+#[doc(hidden)]
 pub use platform::windows::win32;
 pub use reply::{
     AccountInfo, AddOutcome, Code, Diagnosis, Event, FromReply, Generation, Methods, NewKeys,

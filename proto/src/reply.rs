@@ -22,6 +22,7 @@ macro_rules! replies {
     ($($(#[$doc:meta])* $variant:ident($payload:ty),)*) => {
         /// The answer to a request that succeeded.
         #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+        #[non_exhaustive]
         pub enum Reply {
             $($(#[$doc])* $variant($payload),)*
         }
@@ -81,6 +82,7 @@ replies! {
 
 /// What the daemon pushes to subscribers. They should pass over a frame that they cannot decode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Event {
     /// The vault locked.
     Locked,

@@ -63,6 +63,7 @@ pub struct Phone {
 
 /// The answer to a [`SyncRequest`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum SyncReply {
     /// To `Setup` and `Off`.
     Done,

@@ -10,6 +10,7 @@ use crate::{
 
 /// Every entry of a file, in the file's order. Duplicates are still there.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Contents {
     /// The usable entries.
     pub entries: Vec<Entry>,
@@ -25,6 +26,7 @@ pub struct Contents {
 
 /// A valid account, and where it was.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Entry {
     /// Where it was.
     pub place: Place,
@@ -34,6 +36,7 @@ pub struct Entry {
 
 /// An entry that cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Skipped {
     /// Where it was.
     pub place: Place,
@@ -45,6 +48,7 @@ pub struct Skipped {
 
 /// A place in a file. Everything counts from 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Place {
     /// The QR code in a picture, in reading order.
     pub code: Option<usize>,

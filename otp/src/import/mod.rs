@@ -23,6 +23,7 @@ pub(crate) const MAX_DEPTH: usize = 100;
 
 /// A file whose format is known.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct File {
     /// The format's name, for people.
     pub format: &'static str,
