@@ -13,7 +13,7 @@ const rig = new Rig();
 const MARKUP = `<img src=x onerror="document.title=1"><b>bold`;
 
 before(async () => {
-  const config = '[lock]\ngrace = "10m"\n[lockout]\nattempts = 2\nduration = "8s"\n';
+  const config = '[lockout]\nattempts = 2\nduration = "8s"\n';
   await rig.start({ keyring: true, config });
   await rig.visit(LOGIN_FORM);
 });
@@ -90,7 +90,7 @@ test("search, arrows and copy work by keyboard alone", async () => {
   await popup.press(...Array(6).fill("Backspace"));
   await popup.type("her");
   await popup.pressShiftEnter();
-  await popup.shows(/Copied the code of Heron/);
+  await popup.shows(/Copied the code of Heron.*It will stay on the clipboard/);
   assert.equal(await clipboard(), hotp(5));
 });
 

@@ -123,6 +123,32 @@ for (const browser of ["chromium", "firefox"]) {
       assert.deepEqual(account.sites, ["plover.test"]);
     });
 
+    test("a copied code is marked secret, outlives the popup, and is cleared", async (t) => {
+      const clipboard = (target = "UTF8_STRING") => rig.desktop.clipboard(target);
+      t.after(() => rig.desktop.configure());
+      const copy = async (clearAfter) => {
+        rig.desktop.configure(`[clipboard]\nclear_after = "${clearAfter}"`);
+        // An unlock reads the settings again.
+        rig.desktop.flauthctl(["unlock", "--stdin"], PIN);
+        const [{ counter }] = rig.desktop.accounts("heron");
+        await rig.focusWindow();
+        keys("alt+shift+o");
+        await searchIsReady();
+        keys("shift+Return");
+        await until("the copy", () => rig.desktop.accounts("heron")[0].counter > counter);
+        return hotp(counter);
+      };
+      await rig.visit(LOGIN_FORM, "heron.test");
+      const code = await copy("1h");
+      await until("the code on the clipboard", () => clipboard() === code);
+      await rig.focusWindow();
+      await until("the popup to close", () => rig.desktop.pixelsOf(ACCENT) < 500);
+      assert.equal(clipboard(), code);
+      assert.match(clipboard("TARGETS"), /x-kde-passwordManagerHint/);
+      await copy("1s");
+      await until("an empty clipboard", () => clipboard() === "");
+    });
+
     if (browser !== "chromium") return;
 
     test("the shortcut works after the browser has stopped the worker", async () => {

@@ -34,6 +34,7 @@
  * @property {[{account: string, origin: string}, null]} link
  * @property {[{account: string, origin: string}, Code]} fill
  * @property {[{account: string}, Code]} copy
+ * @property {[{}, null]} place Puts the code of the last `copy` on the desktop's clipboard.
  * @property {[{picture: string}, {issuer: string, name: string}]} scan
  * @property {[{origin: string | null}, null]} add Adds what the last scan found.
  *

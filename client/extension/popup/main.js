@@ -203,8 +203,14 @@ async function copy(account) {
     if (!safe && !(await agrees(warnOfOtherSite(account, tabOrigin, "Copy anyway")))) return;
   }
   const code = await lastingCode(() => host.ask("copy", { account: account.id }), sayWaiting);
-  await navigator.clipboard.writeText(code);
-  toast(`Copied the code of ${label(account)}.`);
+  try {
+    await host.ask("place");
+    toast(`Copied the code of ${label(account)}.`);
+  } catch {
+    // The browser can always copy, but can neither hide a code from the history nor clear it.
+    await navigator.clipboard.writeText(code);
+    toast(`Copied the code of ${label(account)}. It will stay on the clipboard.`);
+  }
 }
 
 async function addFromPage() {

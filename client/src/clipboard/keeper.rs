@@ -24,7 +24,7 @@ const PLACED: &str = "placed";
 const MAX_CODE_BYTES: u64 = 64;
 
 /// Returns once the code can be pasted.
-pub(super) fn start(code: &SecretText, clear_after: Duration) -> Result<(), String> {
+pub(crate) fn start(code: &SecretText, clear_after: Duration) -> Result<(), String> {
     let answer = ask_keeper(code, clear_after)
         .map_err(|cause| format!("cannot run flauthctl: {cause}. Install Flauth again"))?;
     match answer.trim_end() {

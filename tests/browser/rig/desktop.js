@@ -1,6 +1,6 @@
 // A scratch home with the real daemon in it and, on request, a keyring and a display.
 
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -27,11 +27,16 @@ export class Desktop {
   };
   #children = [];
 
-  constructor(config = '[lock]\ngrace = "10m"\n') {
+  constructor(settings) {
     for (const name of ["HOME", "FLAUTH_HOME", "XDG_RUNTIME_DIR"]) {
       mkdirSync(this.env[name], { mode: 0o700 });
     }
-    writeFileSync(join(this.env.FLAUTH_HOME, "config.toml"), config);
+    this.configure(settings);
+  }
+
+  /** Writes config.toml, with a grace that no test runs out. */
+  configure(settings = "") {
+    writeFileSync(join(this.env.FLAUTH_HOME, "config.toml"), `[lock]\ngrace = "10m"\n${settings}`);
   }
 
   run(program, args, input = "") {
@@ -101,6 +106,12 @@ export class Desktop {
   /** Presses keys on the display, which unlike a page's own keyboard reaches the browser itself. */
   xdotool(...args) {
     return this.run("xdotool", args);
+  }
+
+  /** What a program would paste; empty if nothing owns the clipboard. */
+  clipboard(target) {
+    const args = ["-out", "-selection", "clipboard", "-target", target];
+    return spawnSync("xclip", args, { env: this.env, encoding: "utf8", timeout: 2000 }).stdout;
   }
 
   /** How many pixels of the display have this colour. */

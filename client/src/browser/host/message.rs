@@ -36,9 +36,12 @@ pub(super) enum Request {
         account: AccountId,
         origin: String,
     },
+    /// Gives a code, and holds it for `Place`.
     Copy {
         account: AccountId,
     },
+    /// Puts that code on the desktop's clipboard, as `flauthctl get --copy` does.
+    Place {},
     /// Reads the account in a PNG, given in base64, and holds it for `Add`.
     Scan {
         picture: SecretText,
@@ -185,6 +188,8 @@ pub(super) enum HostError {
     Picture(FileError),
     #[error("no QR code has been read. Choose “Add from this page” again")]
     NothingScanned,
+    #[error("nothing was copied: {0}")]
+    NotCopied(String),
 }
 
 impl From<Error> for HostError {

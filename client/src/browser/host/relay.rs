@@ -2,7 +2,7 @@
 
 use std::{process, thread};
 
-use flauth_otp::{Account, search::Index};
+use flauth_otp::{Account, SecretText, search::Index};
 use flauth_proto::{
     self as proto, AccountInfo, AddOutcome, Credential, Error, FromReply, Role, Site, Status,
     Target, Unlocked, WhichCode,
@@ -13,7 +13,10 @@ use super::{
     message::{Changed, Code, HostError, Names, Reply, Request, Row},
     wire,
 };
-use crate::connection::{ClientError, Connection};
+use crate::{
+    clipboard::keeper,
+    connection::{ClientError, Connection},
+};
 
 /// For each of the popup's two lists. Searching finds the rest.
 const MAX_ROWS: usize = 100;
@@ -25,6 +28,8 @@ pub(super) struct Relay {
     subscribed: bool,
     /// It waits here for the user's confirmation, so the extension never holds its secret.
     scanned: Option<Account>,
+    /// The extension may first wait for a later one.
+    to_copy: Option<SecretText>,
 }
 
 impl Relay {
@@ -45,12 +50,16 @@ impl Relay {
                 self.order::<AccountInfo>(&proto::Request::LinkSite { id: account, origin })
             }
             Request::Fill { account, origin } => {
-                self.code(&proto::Request::Fill { id: account, origin })
+                self.code(&proto::Request::Fill { id: account, origin }).map(Reply::Code)
             }
-            Request::Copy { account } => self.code(&proto::Request::Get {
-                target: Target::Id(account),
-                which: WhichCode::Current,
-            }),
+            Request::Copy { account } => {
+                self.to_copy = None;
+                let (target, which) = (Target::Id(account), WhichCode::Current);
+                let code = self.code(&proto::Request::Get { target, which })?;
+                self.to_copy = Some(code.code.clone());
+                Ok(Reply::Code(code))
+            }
+            Request::Place {} => self.place(),
             Request::Scan { picture } => {
                 self.scanned = None;
                 let account = self.scanned.insert(enrol::scan(&picture)?);
@@ -77,9 +86,16 @@ impl Relay {
         Ok(Reply::Done)
     }
 
-    fn code(&mut self, request: &proto::Request) -> Result<Reply, HostError> {
+    fn code(&mut self, request: &proto::Request) -> Result<Code, HostError> {
         let proto::Code { code, validity, .. } = self.call(request)?;
-        Ok(Reply::Code(Code { code, validity }))
+        Ok(Code { code, validity })
+    }
+
+    fn place(&mut self) -> Result<Reply, HostError> {
+        let code = self.to_copy.take().ok_or(HostError::BadRequest)?;
+        let Status { clear_clipboard_after, .. } = self.call(&proto::Request::Status)?;
+        keeper::start(&code, clear_clipboard_after).map_err(HostError::NotCopied)?;
+        Ok(Reply::Done)
     }
 
     fn status(&mut self) -> Result<Reply, HostError> {

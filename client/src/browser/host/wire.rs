@@ -15,22 +15,21 @@ pub(super) fn read(input: &mut impl BufRead) -> io::Result<Option<Zeroizing<Vec<
     if input.fill_buf()?.is_empty() {
         return Ok(None);
     }
-    let mut prefix = [0; 4];
-    read_whole(input, &mut prefix)?;
-    let length = u32::from_ne_bytes(prefix);
+    let cut_short = || io::Error::other("a message is cut short");
+    let prefix = read_up_to(input, 4)?;
+    let length = u32::from_ne_bytes(*prefix.first_chunk().ok_or_else(cut_short)?);
     if length > MAX_INCOMING {
         return Err(io::Error::other("a message is larger than the limit of 64 MiB"));
     }
-    let mut body = Zeroizing::new(vec![0; length as usize]);
-    read_whole(input, &mut body)?;
-    Ok(Some(body))
+    let body = read_up_to(input, length)?;
+    if body.len() == length as usize { Ok(Some(body)) } else { Err(cut_short()) }
 }
 
-fn read_whole(input: &mut impl Read, buffer: &mut [u8]) -> io::Result<()> {
-    input.read_exact(buffer).map_err(|error| match error.kind() {
-        io::ErrorKind::UnexpectedEof => io::Error::other("a message is cut short"),
-        _ => error,
-    })
+/// The buffer grows with what arrives, not with what is claimed.
+fn read_up_to(input: &mut impl Read, length: u32) -> io::Result<Zeroizing<Vec<u8>>> {
+    let mut bytes = Zeroizing::new(Vec::new());
+    input.take(length.into()).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// Writes one message, from any thread. `false` if it is too large, and nothing was written.
