@@ -50,6 +50,7 @@ pub(crate) fn config(daemon: &Rc<Daemon>, path: &Path) {
             tokio::task::spawn_local(async move {
                 loop {
                     watch.changed().await;
+                    while timeout(SETTLE_TIME, watch.changed()).await.is_ok() {}
                     daemon.state().reload_config();
                 }
             });
@@ -93,7 +94,7 @@ impl Foothold {
         match self.watch() {
             Ok(Some(watch)) => {
                 while !self.is_lost() {
-                    watch.changes.notified().await;
+                    watch.changed().await;
                 }
                 return;
             }
@@ -157,9 +158,8 @@ impl FolderWatch {
         Ok(Self { _watcher: watcher, changes })
     }
 
-    /// Waits for a change, and then for the changes to settle.
+    /// Waits for a change. Giving up the wait loses none.
     pub(crate) async fn changed(&self) {
         self.changes.notified().await;
-        while timeout(SETTLE_TIME, self.changes.notified()).await.is_ok() {}
     }
 }

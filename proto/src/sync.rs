@@ -22,7 +22,7 @@ pub enum SyncRequest {
         /// `None` leaves the phone's file out.
         phone: Option<Phone>,
     },
-    /// Forgets the remote, the passwords and the history of edits.
+    /// Forgets the remote and the passwords.
     Off,
     /// Merges in both directions.
     Now,
@@ -234,6 +234,11 @@ pub enum SyncError {
          run `flauthctl sync setup` with --write-weak-phone-file"
     )]
     WeakPhonePassword,
+    #[error(
+        "the remote lists flauthd/{name}, but does not hand it out. Try again. If that lasts, let \
+         the server serve files of any type"
+    )]
+    MachineFileWithheld { name: String },
 }
 
 impl SyncError {

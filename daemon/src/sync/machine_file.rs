@@ -26,6 +26,8 @@ pub(super) enum Flaw {
     /// Whole, but not sealed under our password.
     Foreign,
     TooNew,
+    /// Listed, but said to be missing when asked for.
+    Withheld,
 }
 
 impl Flaw {
@@ -35,6 +37,7 @@ impl Flaw {
             Self::Damaged => SyncError::MachineFileDamaged { name },
             Self::Foreign => SyncError::MachineFileForeign { name },
             Self::TooNew => SyncError::MachineFileTooNew { name },
+            Self::Withheld => SyncError::MachineFileWithheld { name },
         }
     }
 }

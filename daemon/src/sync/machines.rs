@@ -49,6 +49,8 @@ impl Survey {
             if let Some(file) = remote.read_settled(File::Machine(name), is_whole).await? {
                 let (is_own, name) = (name == own_name, name.to_owned());
                 survey = off_thread(move || survey.with(name, is_own, &file)).await?;
+            } else if listed.iter().any(|file| file.name == name) {
+                survey.flawed.push((name.to_owned(), Flaw::Withheld));
             }
         }
         Ok(survey)

@@ -55,6 +55,9 @@ pub(crate) struct Stored {
     /// `None` while sync is off.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     link: Option<Box<Link>>,
+    /// Kept while sync is off too, or the next setup could undo what was edited meanwhile.
+    #[serde(default)]
+    marks: Marks,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,7 +67,6 @@ struct Link {
     phone: Option<Phone>,
     /// Counts the changes that other machines must hear of.
     edits: u64,
-    marks: Marks,
 }
 
 /// What sync keeps while the daemon runs. None of it is secret.
@@ -137,11 +139,14 @@ impl Runner {
 
 /// Called with every change made on this machine, before it is saved.
 pub(crate) fn record_edits(old: &Contents, new: &mut Contents) {
-    if let Some(link) = &mut new.sync.link
-        && (&old.accounts, &old.trash) != (&new.accounts, &new.trash)
-    {
-        link.marks.note(old, &new.accounts, &new.trash, now_in_milliseconds());
-        link.edits = link.edits.wrapping_add(1);
+    let Contents { accounts, trash, sync: Stored { link, marks }, .. } = new;
+    match link {
+        _ if (&old.accounts, &old.trash) == (accounts, trash) => {}
+        Some(link) => {
+            marks.note(old, accounts, trash, now_in_milliseconds());
+            link.edits = link.edits.wrapping_add(1);
+        }
+        None => marks.note_while_off(old, accounts, trash, now_in_milliseconds()),
     }
 }
 
@@ -228,6 +233,8 @@ fn conclude(
     }
     // A push or a pull can be refused for reasons that say nothing of how sync is doing.
     let counts = *goal == Goal::Merge;
+    // Nor does a pull that works show that uploads do.
+    let uploads = *goal != Goal::Pull;
     let now = clock::unix_seconds();
     runner.noting(daemon, |journal| {
         journal.update(|notes| {
@@ -237,7 +244,7 @@ fn conclude(
                 notes.last_error = Some((now, error.to_string()));
                 notes.failures = notes.failures.saturating_add(counts.into());
                 notes.clock_skew = report.clock_skew.or(notes.clock_skew);
-            } else if progress.would_drop.is_none() {
+            } else if progress.would_drop.is_none() && (uploads || notes.failures == 0) {
                 (notes.last_success, notes.last_error, notes.failures) = (Some(now), None, 0);
                 notes.clock_skew = report.clock_skew;
             }
@@ -246,7 +253,8 @@ fn conclude(
     });
     let mut pace = runner.pace.borrow_mut();
     match error {
-        None => pace.succeeded(),
+        None if uploads => pace.succeeded(),
+        None => {}
         Some(Error::Sync(SyncError::Busy { retry_in })) => pace.failed(Uptime::now(), retry_in),
         Some(_) => pace.failed(Uptime::now(), None),
     }

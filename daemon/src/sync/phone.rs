@@ -34,7 +34,7 @@ pub(super) struct Found {
     password: SecretText,
     may_write: bool,
     /// Whether it is what remains of an upload of ours.
-    is_stump: bool,
+    pub(super) is_stump: bool,
 }
 
 /// The inner error is a file that cannot be opened. `unfinished` is the head of an upload of ours

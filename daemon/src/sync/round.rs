@@ -13,6 +13,7 @@ use flauth_proto::{
 };
 
 use super::{
+    Stored,
     machine_file::Flaw,
     machines::Survey,
     merge::Holdings,
@@ -59,18 +60,17 @@ pub(super) async fn run(
     let remote = Remote::new(&settings).await?;
     let mut round = Round { daemon, remote: &remote, goal, progress };
     for _ in 0..MAX_PASSES {
-        if round.pass().await? == Pass::Done {
-            return Ok(());
+        match round.pass().await? {
+            Pass::Done => return Ok(()),
+            Pass::Overtaken { pause } => remote::pause(pause).await,
         }
-        remote::pause(Duration::ZERO).await;
     }
     Err(SyncError::Busy { retry_in: None }.into())
 }
 
-#[derive(PartialEq)]
 enum Pass {
     Done,
-    Overtaken,
+    Overtaken { pause: Duration },
 }
 
 struct Round<'a> {
@@ -106,11 +106,14 @@ impl Round<'_> {
             Plan::Write(outcome, file) => {
                 let found = fetched.phone.as_ref().and_then(|found| found.bytes.as_ref());
                 if self.remote.read(File::Phone).await?.as_ref() != found {
-                    return Ok(Pass::Overtaken);
+                    return Ok(Pass::Overtaken { pause: Duration::ZERO });
                 }
                 let journal = &self.daemon.sync.journal;
                 journal.update(|notes| notes.unfinished_upload = Some(phone::head(&file)));
-                self.write(File::Phone, file.into_bytes()).await?;
+                if let Err(error) = self.write(File::Phone, file.into_bytes()).await {
+                    let pause = remote::brief_pause(&error).ok_or(error)?;
+                    return Ok(Pass::Overtaken { pause });
+                }
                 journal.update(|notes| notes.unfinished_upload = None);
                 self.progress.report.phone_file = outcome;
             }
@@ -139,6 +142,9 @@ impl Round<'_> {
             }
             (found, _) => found.transpose()?,
         };
+        if found.as_ref().is_some_and(|found| !found.is_stump) {
+            daemon.sync.journal.update(|notes| notes.unfinished_upload = None);
+        }
 
         let listed = remote.machines().await?;
         self.progress.report.clock_skew =
@@ -226,7 +232,7 @@ fn merged(
 ) -> Result<(Contents, Holdings), Error> {
     let mut link = contents.sync.link.take().ok_or(SyncError::Superseded)?;
     let before = contents.accounts.clone();
-    let mut holdings = Holdings { contents, marks: std::mem::take(&mut link.marks) };
+    let mut holdings = Holdings { marks: std::mem::take(&mut contents.sync.marks), contents };
     holdings.merge(survey.merged.clone())?;
     let is_trusted = |found: &&Found| match goal {
         Goal::Merge => found.is_encrypted,
@@ -243,8 +249,8 @@ fn merged(
     holdings.report_changes(&before, report);
 
     let Holdings { mut contents, marks } = holdings.clone();
-    (link.marks, link.keys) = (marks, survey.keys.clone());
-    contents.sync.link = Some(link);
+    link.keys = survey.keys.clone();
+    contents.sync = Stored { link: Some(link), marks };
     Ok((contents, holdings))
 }
 

@@ -11,7 +11,6 @@ use super::{
     Link,
     machine_file::{Flaw, Keys},
     machines::Survey,
-    merge::Marks,
     now_in_milliseconds, phone,
     remote::Remote,
 };
@@ -55,18 +54,9 @@ pub(super) async fn set_up(
 
     let mut state = daemon.state();
     let mut contents = state.vault()?.contents().clone();
-    // A new address or password must not cost the history of edits and removals.
-    let marks = contents.sync.link.take().map(|link| link.marks).unwrap_or_else(|| {
-        let mut marks = Marks::default();
-        marks.note(
-            &Contents::default(),
-            &contents.accounts,
-            &contents.trash,
-            now_in_milliseconds(),
-        );
-        marks
-    });
-    contents.sync.link = Some(Box::new(Link { remote: settings, keys, phone, edits: 1, marks }));
+    let Contents { accounts, trash, sync, .. } = &mut contents;
+    sync.marks.note(state.vault()?.contents(), accounts, trash, now_in_milliseconds());
+    sync.link = Some(Box::new(Link { remote: settings, keys, phone, edits: 1 }));
     state.save(contents, History::Keep)?;
     Ok(SyncReply::Done)
 }

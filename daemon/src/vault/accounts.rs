@@ -17,11 +17,7 @@ impl Contents {
             by_series.insert(series(&entry.account), at);
             by_secret.insert(entry.account.secret.clone(), at);
         }
-        let mut used_counters: HashMap<(Secret, Params), u64> = HashMap::new();
-        for Entry { account, .. } in &self.trash {
-            let used = used_counters.entry(series(account)).or_default();
-            *used = account.params.kind.counter().unwrap_or(0).max(*used);
-        }
+        let used_counters = UsedCounters::in_trash(&self.trash);
         let mut outcomes = Vec::with_capacity(accounts.len());
         for mut account in accounts {
             if let Err(error) = account.validate() {
@@ -45,11 +41,7 @@ impl Contents {
                     push_once(&mut account.details.sites, site.name());
                 }
             }
-            // A removed HOTP account that is added again must not repeat its codes.
-            let used = used_counters.get(&series(&account)).copied().unwrap_or(0);
-            if let Kind::Hotp { counter } = &mut account.params.kind {
-                *counter = used.max(*counter);
-            }
+            used_counters.raise(&mut account);
             let id = AccountId(u64::from_le_bytes(crypto::random()?));
             self.accounts.push(Entry { id, account });
             outcomes.push(AddOutcome::Added { id, same_secret_as });
@@ -106,7 +98,9 @@ impl Contents {
     }
 
     pub(crate) fn restore(&mut self, id: AccountId) -> Result<AccountInfo, Error> {
-        self.refuse_duplicate(&self.trash[position(&self.trash, id)?])?;
+        let at = position(&self.trash, id)?;
+        self.refuse_duplicate(&self.trash[at])?;
+        UsedCounters::in_trash(&self.trash).raise(&mut self.trash[at].account);
         transfer(id, &mut self.trash, &mut self.accounts)
     }
 
@@ -124,6 +118,27 @@ impl Contents {
         match self.accounts.iter().find(|e| e.id != entry.id && series(&e.account) == wanted) {
             Some(first) => Err(Error::Duplicate { label: first.account.details.label() }),
             None => Ok(()),
+        }
+    }
+}
+
+/// How far removed HOTP accounts had got. One that comes back must not repeat their codes.
+struct UsedCounters(HashMap<(Secret, Params), u64>);
+
+impl UsedCounters {
+    fn in_trash(trash: &[Entry]) -> Self {
+        let mut counters = HashMap::new();
+        for Entry { account, .. } in trash {
+            let used = counters.entry(series(account)).or_default();
+            *used = account.params.kind.counter().unwrap_or(0).max(*used);
+        }
+        Self(counters)
+    }
+
+    fn raise(&self, account: &mut Account) {
+        let used = self.0.get(&series(account)).copied().unwrap_or(0);
+        if let Kind::Hotp { counter } = &mut account.params.kind {
+            *counter = used.max(*counter);
         }
     }
 }

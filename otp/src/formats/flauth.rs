@@ -10,7 +10,21 @@ use crate::{
     kdf::Kdf,
 };
 
-pub(crate) const FORMAT: Format = Format { name: "Flauth", recognises, read };
+pub(crate) const FORMAT: Format = Format {
+    name: "Flauth",
+    recognises,
+    read: |input| {
+        read(input, |text| text.trim().is_empty() || text.to_ascii_lowercase().contains("otpauth"))
+    },
+};
+
+/// Takes a file only if it starts as the app's do. Whoever stores a file can cut its start off and
+/// flip any bit of the first block that remains. If a comment or a space could pass there, each
+/// copy that we were seen to accept would confirm a guess at one byte of a secret.
+pub(crate) const STRICT_FORMAT: Format = Format {
+    read: |input| read(input, |text| text.is_empty() || text.starts_with("otpauth://")),
+    ..FORMAT
+};
 
 /// The PBKDF2 rounds that the phone app uses.
 pub const DEFAULT_ITERATIONS: u32 = 10_000;
@@ -22,7 +36,7 @@ fn recognises(input: &Input) -> bool {
     input.json.has("kdf") && input.json.has("encryption")
 }
 
-fn read(input: &Input) -> Result<Body, FileError> {
+fn read(input: &Input, is_list: fn(&str) -> bool) -> Result<Body, FileError> {
     input.json.require_version_1()?;
     let (kdf, encryption) = (input.json.get("kdf"), input.json.get("encryption"));
     for (part, known) in [(kdf, KDF), (encryption, CIPHER)] {
@@ -34,17 +48,15 @@ fn read(input: &Input) -> Result<Body, FileError> {
         if kdf.has("iterations") { kdf.number("iterations")? } else { DEFAULT_ITERATIONS.into() };
     let kdf = Kdf::pbkdf2_sha256(&kdf.base64("salt")?, rounds)?;
     let message = Cbc::new(&encryption.base64("iv")?, &encryption.base64("data")?)?;
-    Ok(Body::encrypted(move |password| open(&message, &kdf.derive(password)?)))
+    Ok(Body::encrypted(move |password| open(&message, &kdf.derive(password)?, is_list)))
 }
 
 /// There is no MAC, so only the plaintext shows whether the key is right.
-fn open(message: &Cbc, key: &Key) -> Result<Contents, FileError> {
+fn open(message: &Cbc, key: &Key, is_list: fn(&str) -> bool) -> Result<Contents, FileError> {
     let plaintext = message.open(key);
     let text = plaintext.as_ref().and_then(|plaintext| str::from_utf8(plaintext).ok());
     match text {
-        Some(text) if text.trim().is_empty() || text.to_ascii_lowercase().contains("otpauth") => {
-            uri_list::contents(text)
-        }
+        Some(text) if is_list(text) => uri_list::contents(text),
         _ if message.reveals(key, "otpauth://") => Err(FileError::ALTERED),
         _ => Err(FileError::WrongPassword),
     }

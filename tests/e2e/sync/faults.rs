@@ -101,3 +101,27 @@ fn a_wiped_server_is_filled_again_but_a_missing_folder_is_not_made() {
     home.ctl(&["sync"]).fails(1, "cannot read");
     assert!(!drive.exists());
 }
+
+#[test]
+fn a_file_that_is_listed_but_withheld_is_not_taken_for_missing() {
+    let server = Mock::start();
+    let first = machine(&[&server.url], &[&totp("Finch")]);
+    server.sabotage(|seen, _| (seen.method == "GET").then(|| Fault::Answer(answer(404, "", b""))));
+    let uploads = server.count("PUT");
+    first.ctl(&["sync"]).fails(1, "does not hand it out");
+    set_up_with(&Home::unlocked(), &[&server.url], &[]).fails(1, "does not hand it out");
+    assert_eq!(server.count("PUT"), uploads);
+}
+
+#[test]
+fn a_pull_that_works_does_not_hide_uploads_that_keep_failing() {
+    let server = Mock::start();
+    let home = machine(&[&server.url], &[&totp("Finch")]);
+    server.sabotage(|seen, _| (seen.method == "PUT").then(|| Fault::Answer(answer(507, "", b""))));
+    home.add(&totp("Heron"));
+    for _ in 0..2 {
+        home.ctl(&["sync"]).fails(1, "status 507");
+    }
+    home.ctl(&["sync", "pull"]).ok();
+    assert!(home.status()["warnings"].to_string().contains("sync keeps failing"));
+}

@@ -103,3 +103,40 @@ fn version_1_of_the_machine_file_is_read() {
     assert_eq!(home.ctl(&["get", "Door"]).ok(), "509518");
     assert!(trash(&home).contains("Binned") && !trash(&home).contains("Destroyed"));
 }
+
+#[test]
+fn what_was_edited_while_sync_was_off_is_not_undone_by_the_next_setup() {
+    let server = Mock::start();
+    let home = machine(&[&server.url], &[&(totp("Long") + "&digits=8"), &hotp("Door")]);
+    let edit = |arguments: &[&str]| {
+        home.ctl_with(&[&["edit", "--stdin"], arguments].concat(), PASSPHRASE).ok();
+    };
+    for counter in ["100", "5"] {
+        edit(&["door", "--counter", counter]);
+    }
+    sync(&home);
+    home.ctl(&["sync", "off"]).ok();
+    edit(&["long", "--digits", "6"]);
+    home.ctl(&["get", "door"]).ok();
+    set_up_with(&home, &[&server.url], &[]).ok();
+    let accounts = home.accounts();
+    assert_eq!((&accounts[0]["digits"], &accounts[1]["counter"]), (&6.into(), &6.into()));
+}
+
+#[test]
+fn an_account_that_two_machines_had_before_sync_keeps_the_sites_groups_and_notes_of_both() {
+    let server = Mock::start();
+    let homes = ["a", "b"].map(|word| {
+        let (home, site) = (Home::with_accounts(&[&totp("Finch")]), format!("{word}.test"));
+        home.ctl(&["edit", "finch", "--note", word, "--group", word, "--add-site", &site]).ok();
+        set_up_with(&home, &[&server.url], &[]).ok();
+        home
+    });
+    for home in homes {
+        sync(&home);
+        let [account] = &home.accounts()[..] else { panic!("not one account") };
+        assert_eq!(account["note"], "b\n\na");
+        assert_eq!(account["groups"], serde_json::json!(["b", "a"]));
+        assert_eq!(account["sites"], serde_json::json!(["b.test", "a.test"]));
+    }
+}

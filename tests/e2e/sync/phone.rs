@@ -1,6 +1,11 @@
 //! The phone's file.
 
-use super::{mock::Fault, *};
+use data_encoding::BASE64;
+
+use super::{
+    mock::{Fault, answer},
+    *,
+};
 
 const PHONE_PIN: &str = "493817";
 
@@ -163,4 +168,38 @@ fn the_file_waits_while_a_machine_that_may_know_better_cannot_be_read() {
     server.put(PHONE_FILE, theirs.clone());
     home.ctl(&["sync"]).fails(1, "is damaged");
     assert_eq!((issuers(&home), server.get(PHONE_FILE)), (vec!["Finch".into()], theirs));
+}
+
+#[test]
+fn a_server_cannot_test_guesses_at_a_secret_by_altering_the_file() {
+    let server = Mock::start();
+    let home = machine(&[&server.url], &[&totp("Finch"), &totp("Heron")]);
+    let mut file: Value = serde_json::from_slice(&server.get(PHONE_FILE)).unwrap();
+    let bytes = file["encryption"]["data"].as_str().unwrap().as_bytes();
+    let ciphertext = BASE64.decode(bytes).unwrap();
+    // The third block lies within Finch's secret. A right guess at its first byte makes a comment.
+    let (mut iv, rest) = (ciphertext[16..32].to_vec(), &ciphertext[32..]);
+    assert_eq!(totp("Finch")[32..48], secret("Finch")[..16]);
+    iv[0] ^= secret("Finch").as_bytes()[0] ^ b'#';
+    file["encryption"]["iv"] = BASE64.encode(&iv).into();
+    file["encryption"]["data"] = BASE64.encode(rest).into();
+    server.put(PHONE_FILE, file.to_string());
+    let uploads = server.count("PUT");
+    home.ctl(&["sync"]).fails(1, "damaged");
+    assert_eq!(server.count("PUT"), uploads);
+}
+
+#[test]
+fn an_upload_by_the_phone_that_ours_runs_into_is_not_lost() {
+    let server = Mock::start();
+    let home = machine(&[&server.url], &[]);
+    let mut theirs = Some(phone_file(&[&totp("Phone")], SYNC_PASSWORD));
+    server.sabotage(move |seen, files| {
+        let upload = theirs.take_if(|_| seen.method == "PUT" && seen.path.ends_with(PHONE_FILE))?;
+        files.insert(seen.path.clone(), upload);
+        Some(Fault::Answer(answer(423, "", b"")))
+    });
+    home.add(&totp("Finch"));
+    sync(&home);
+    assert_eq!(on_phone(&server.get(PHONE_FILE), SYNC_PASSWORD), ["Finch", "Phone"]);
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     record::{
         Body, Counter, FROM_PHONE, ORIGINAL, Place, Presence, Record, Series, Stamp, Stamped,
-        is_default,
+        after, is_default,
     },
     replica::{Fingerprint, Replica},
 };
@@ -39,6 +39,9 @@ pub(super) struct Mark {
     stamps: Stamps,
     #[serde(rename = "c", skip_serializing_if = "is_default")]
     counter: Counter,
+    /// Whether the counter has gone up here since the last merge.
+    #[serde(rename = "u", skip_serializing_if = "is_default")]
+    has_counted: bool,
     /// Zero until the account has been in the list.
     #[serde(rename = "r")]
     rank: Stamped<u64>,
@@ -63,6 +66,7 @@ impl Mark {
             presence: record.presence,
             stamps: Stamps(stamps),
             counter: record.counter,
+            has_counted: false,
             rank: record.rank,
         }
     }
@@ -93,6 +97,13 @@ impl Mark {
         (self.rank.1, self.aliases.iter().copied().fold(id, Ord::min))
     }
 
+    /// Another machine's setback cannot have known of the codes used here since the last merge.
+    pub(super) fn keep_used_codes(&self, merged: &mut Counter) {
+        if self.has_counted {
+            merged.set(merged.value().max(self.counter.value()));
+        }
+    }
+
     pub(super) fn came_from_phone(&mut self) {
         self.stamps = Stamps([FROM_PHONE; 7]);
     }
@@ -115,12 +126,41 @@ impl Mark {
         for (stamp, _) in self.stamps.0.iter_mut().zip(edited).filter(|(_, edited)| *edited) {
             *stamp = after(*stamp, now);
         }
+        self.has_counted |= new.params.kind.counter() > old.params.kind.counter();
     }
 }
 
 impl Marks {
     /// Takes note of what became of `old` on this machine.
     pub(crate) fn note(&mut self, old: &Contents, listed: &[Entry], trash: &[Entry], now: Stamp) {
+        for (gone, mark) in self.stamp(old, listed, trash, now) {
+            let mut record = mark.record(gone);
+            (record.presence.place, record.body) = (Place::Destroyed, None);
+            self.destroyed.insert(Fingerprint::of(&gone.account.secret), record);
+        }
+        self.rank(listed, now);
+    }
+
+    /// Like [`Self::note`], but keeps nothing of an account that is unedited or destroyed.
+    pub(crate) fn note_while_off(
+        &mut self,
+        old: &Contents,
+        listed: &[Entry],
+        trash: &[Entry],
+        now: Stamp,
+    ) {
+        self.stamp(old, listed, trash, now);
+        self.held.retain(|_, mark| !is_default(mark));
+    }
+
+    /// Gives the accounts that are gone, with the marks that they had.
+    fn stamp<'a>(
+        &mut self,
+        old: &'a Contents,
+        listed: &[Entry],
+        trash: &[Entry],
+        now: Stamp,
+    ) -> Vec<(&'a Entry, Mark)> {
         let mut before: HashMap<_, _> =
             old.accounts.iter().chain(&old.trash).map(|entry| (entry.id, entry)).collect();
         let mut added = HashSet::new();
@@ -145,12 +185,8 @@ impl Marks {
         for entry in listed.iter().filter(|entry| added.contains(&entry.account.secret)) {
             self.held.entry(entry.id).or_default().vouch();
         }
-        for gone in before.into_values() {
-            let mut record = self.held.remove(&gone.id).unwrap_or_default().record(gone);
-            (record.presence.place, record.body) = (Place::Destroyed, None);
-            self.destroyed.insert(Fingerprint::of(&gone.account.secret), record);
-        }
-        self.rank(listed, now);
+        let gone = before.into_values();
+        gone.map(|entry| (entry, self.held.remove(&entry.id).unwrap_or_default())).collect()
     }
 
     /// Gives a new rank to each account that is new or out of order.
@@ -171,9 +207,4 @@ impl Marks {
             previous = mark.order(entry.id);
         }
     }
-}
-
-/// An edit outranks the value that it replaces, however wrong either machine's clock is.
-fn after(replaced: Stamp, now: Stamp) -> Stamp {
-    replaced.max(ORIGINAL).saturating_add(1).max(now)
 }

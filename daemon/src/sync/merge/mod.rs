@@ -47,6 +47,9 @@ impl Holdings {
                 // Scripts and tokens know an account by the id that it has here, so that stays.
                 let known =
                     record.ids.iter().filter_map(|id| Some((*positions.get(id)?, *id))).min();
+                if let Some(mark) = known.and_then(|(_, id)| self.marks.held.get(&id)) {
+                    mark.keep_used_codes(&mut record.counter);
+                }
                 let is_wanted = record.presence.place != Place::Destroyed;
                 let new = record.ids.first().filter(|_| is_wanted).map(|id| (usize::MAX, *id));
                 let (Some((position, id)), Some(body), Some(account)) =

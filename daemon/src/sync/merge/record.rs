@@ -18,6 +18,20 @@ pub(super) const ORIGINAL: Stamp = 1;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct Stamped<T>(pub(super) Stamp, pub(super) T);
 
+impl<T: PartialEq> Stamped<T> {
+    /// Without a clock, so that every machine which makes this edit makes the same one.
+    fn edit(&mut self, value: T) {
+        if value != self.1 {
+            *self = Self(after(self.0, 0), value);
+        }
+    }
+}
+
+/// An edit outranks the value that it replaces, however wrong either machine's clock is.
+pub(super) fn after(replaced: Stamp, now: Stamp) -> Stamp {
+    replaced.max(ORIGINAL).saturating_add(1).max(now)
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Place {
@@ -107,6 +121,21 @@ pub(super) struct Body {
     pub(super) sites: Stamped<Vec<String>>,
 }
 
+impl Body {
+    fn take_in(&mut self, other: &Self) {
+        for (ours, theirs) in [(&mut self.groups, &other.groups), (&mut self.sites, &other.sites)] {
+            let missing = theirs.1.iter().filter(|item| !ours.1.contains(item));
+            ours.edit(ours.1.iter().chain(missing).cloned().collect());
+        }
+        let (ours, theirs) = (&self.note.1, &other.note.1);
+        if theirs.contains(ours) {
+            self.note.edit(theirs.clone());
+        } else if !ours.contains(theirs) {
+            self.note.edit(format!("{ours}\n\n{theirs}"));
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Record {
     /// One for each time that the account was added. Records that share one are one account.
@@ -141,6 +170,22 @@ impl Record {
             }
             (ours @ None, theirs) => *ours = theirs,
             (Some(_), None) => {}
+        }
+    }
+
+    /// Makes one of two accounts that were added apart. Neither's note, groups or sites replaced
+    /// the other's, so this is an edit that keeps both, as long as they fit an account.
+    pub(super) fn unite(&mut self, twin: &Self) {
+        let counter = self.counter.value().max(twin.counter.value());
+        let own = self.body.clone();
+        self.join(twin.clone());
+        self.counter.set(counter.max(self.counter.value()));
+        let mut whole = self.clone();
+        if let Some(body) = &mut whole.body {
+            own.iter().chain(&twin.body).for_each(|part| body.take_in(part));
+        }
+        if whole.account().is_some_and(|account| account.validate().is_ok()) {
+            *self = whole;
         }
     }
 

@@ -44,9 +44,7 @@ impl Replica {
         for records in self.secrets.values_mut().filter(|records| records.len() > 1) {
             while let Some((copy, original)) = twins(records) {
                 let mut copy = records[copy].clone();
-                let counter = copy.counter.value().max(records[original].counter.value());
-                copy.join(records[original].clone());
-                copy.counter.set(counter.max(copy.counter.value()));
+                copy.unite(&records[original]);
                 join_into(records, copy);
             }
             // Removing an account and adding it again must not bring its used codes back.

@@ -237,6 +237,17 @@ fn one_account_added_twice_becomes_one_and_keeps_its_id_and_its_later_edits() {
 }
 
 #[test]
+fn one_account_added_twice_keeps_both_notes_unless_they_do_not_fit() {
+    let noted = |note| machine(&[Add(1, TOTP), Note(0, note)]);
+    let note = |machine: Holdings| machine.listed().remove(0).details.note;
+    let (a, b) = (noted("recovery: 1111"), noted("work"));
+    assert_eq!(note(a.with(&b)), "work\n\nrecovery: 1111");
+    assert_eq!(note(b.with(&a.with(&b))), "work\n\nrecovery: 1111");
+    assert_eq!(note(noted("a, work").with(&b)), "a, work");
+    assert_eq!(note(noted("z".repeat(16 * 1024).leak()).with(&b)).len(), 16 * 1024);
+}
+
+#[test]
 fn one_secret_with_other_parameters_stays_two_accounts() {
     assert_eq!(machine(&[Add(1, TOTP)]).with(&machine(&[Add(1, LONG)])).listed().len(), 2);
     let both = machine(&[FromPhone(1), Add(1, LONG)]);
@@ -249,6 +260,14 @@ fn a_counter_can_be_set_back_but_not_past_a_code_that_was_used_meanwhile() {
     let mended = base.after(&[SetParams(0, counter(3)), Advance(0)], 2000);
     assert_meet(&mended, &base, &[account(1, counter(4), "new")]);
     assert_meet(&mended, &base.after(&[Advance(0)], 0), &[account(1, counter(101), "new")]);
+}
+
+#[test]
+fn a_mistyped_counter_that_was_mended_takes_no_other_machine_back() {
+    let base = machine(&[Add(1, HOTP)]);
+    let mended = base.after(&[SetParams(0, counter(5000)), SetParams(0, counter(6))], 2000);
+    let busy = base.after(&[Advance(0), Advance(0), Advance(0)], 0).with(&mended);
+    assert_meet(&busy, &mended, &[account(1, counter(8), "new")]);
 }
 
 #[test]

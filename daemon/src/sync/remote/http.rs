@@ -23,7 +23,7 @@ use tokio::{
 use url::{Host, Origin, Position, Url};
 use zeroize::Zeroizing;
 
-use super::{MAX_FILE_BYTES, bad_setting, file_too_large, http_date, pause};
+use super::{MAX_FILE_BYTES, bad_setting, brief_pause, file_too_large, http_date, pause};
 use crate::{clock, crypto::off_thread, platform::network::Tls};
 
 /// For how long a server may stay silent. It is below the grace, so that a dead server counts as
@@ -34,8 +34,6 @@ const MIN_BYTES_PER_SECOND: u64 = 100_000;
 const MAX_REDIRECTS: usize = 5;
 /// The pauses before a request is tried again.
 const PAUSES: [Duration; 2] = [Duration::from_millis(300), Duration::from_secs(1)];
-/// If a server asks for more, that is left to the next sync.
-const LONGEST_PAUSE: Duration = Duration::from_secs(3);
 
 pub(super) struct Client {
     /// The only origin that gets the login.
@@ -85,7 +83,7 @@ impl Client {
         self.clock_skew.get()
     }
 
-    /// A refused login and a busy server are errors. Any other status is the caller's to judge.
+    /// Like [`Self::send_once`], but asks again after a failure that may pass at once.
     pub(super) async fn send(
         &self,
         method: &'static str,
@@ -94,17 +92,26 @@ impl Client {
     ) -> Result<Response, Error> {
         let (body, mut pauses) = (Bytes::from(body), PAUSES.into_iter());
         loop {
-            // Another machine's upload of the same file causes a 423, or cuts a download off.
-            let (error, asked) = match self.follow(method, url.clone(), &body).await {
-                Ok(response) if response.status == 401 => return Err(response.refusal().into()),
-                Ok(response) if matches!(response.status, 423 | 429 | 503) => {
-                    let retry_in = response.retry_after();
-                    (SyncError::Busy { retry_in }, retry_in.unwrap_or_default())
-                }
-                Err(Error::Sync(SyncError::CutOff)) => (SyncError::CutOff, Duration::ZERO),
-                other => return other,
-            };
-            pause(pauses.next().filter(|_| asked <= LONGEST_PAUSE).ok_or(error)?.max(asked)).await;
+            let result = self.send_once(method, url, body.clone()).await;
+            match result.as_ref().err().and_then(brief_pause).zip(pauses.next()) {
+                Some((asked, usual)) => pause(asked.max(usual)).await,
+                None => return result,
+            }
+        }
+    }
+
+    /// A refused login and a busy server are errors. Any other status is the caller's to judge.
+    pub(super) async fn send_once(
+        &self,
+        method: &'static str,
+        url: &Url,
+        body: Bytes,
+    ) -> Result<Response, Error> {
+        let response = self.follow(method, url.clone(), &body).await?;
+        match response.status {
+            401 => Err(response.refusal().into()),
+            423 | 429 | 503 => Err(SyncError::Busy { retry_in: response.retry_after() }.into()),
+            _ => Ok(response),
         }
     }
 
@@ -117,7 +124,7 @@ impl Client {
         let refuse = |reason: String| Err(SyncError::Redirect { reason }.into());
         let elsewhere = |url: &Url| format!("to {}", url.origin().ascii_serialization());
         for _ in 0..=MAX_REDIRECTS {
-            let response = self.send_once(method, &url, body.clone()).await?;
+            let response = self.request(method, &url, body.clone()).await?;
             let target = response.header(header::LOCATION).and_then(|to| url.join(to).ok());
             match (response.status, target) {
                 (301..=303 | 307 | 308, Some(target)) => url = target,
@@ -138,7 +145,7 @@ impl Client {
         refuse(format!("more than {MAX_REDIRECTS} times"))
     }
 
-    async fn send_once(
+    async fn request(
         &self,
         method: &'static str,
         url: &Url,
@@ -158,7 +165,8 @@ impl Client {
             }
             "PUT" if body.is_ascii() => request.header(header::CONTENT_TYPE, "text/plain"),
             "PUT" => request.header(header::CONTENT_TYPE, "application/octet-stream"),
-            _ => request,
+            // Without it IIS answers 404 for a file of a type that it does not know.
+            _ => request.header("translate", "f"),
         };
         if is_ours {
             request = request.header(header::AUTHORIZATION, self.authorization.expose());

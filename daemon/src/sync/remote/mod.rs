@@ -22,6 +22,8 @@ const MACHINES_FOLDER: &str = "flauthd";
 const PHONE_FILE: &str = "backup-otpauth.flauth";
 /// Some servers show a file while it is being uploaded, so a broken one gets a second look.
 const SECOND_LOOK: Duration = Duration::from_secs(1);
+/// If a server asks for more, that is left to the next sync.
+const LONGEST_PAUSE: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy)]
 pub(super) enum File<'a> {
@@ -146,6 +148,17 @@ pub(super) fn address(settings: &Settings) -> String {
             webdav::folder_url(url, path).map(String::from).unwrap_or_default()
         }
     }
+}
+
+/// For how long to wait, if the failure may pass that soon. Another machine's upload of the same
+/// file causes a 423, or cuts a transfer off.
+pub(super) fn brief_pause(error: &Error) -> Option<Duration> {
+    let asked = match error {
+        Error::Sync(SyncError::Busy { retry_in }) => retry_in.unwrap_or_default(),
+        Error::Sync(SyncError::CutOff) => Duration::ZERO,
+        _ => return None,
+    };
+    (asked <= LONGEST_PAUSE).then_some(asked)
 }
 
 /// Waits for `least` and up to half a second more, so that machines that met do not meet again.

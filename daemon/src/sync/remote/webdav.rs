@@ -61,7 +61,13 @@ impl WebDav {
     }
 
     pub(super) async fn write(&self, file: File<'_>, content: Vec<u8>) -> Result<(), Error> {
-        self.client.send("PUT", &self.url(file), content).await?.success()?;
+        let url = self.url(file);
+        let response = match file {
+            // Whoever is in the way may be the phone, whose upload a second try would overwrite.
+            File::Phone => self.client.send_once("PUT", &url, content.into()).await?,
+            File::Machine(_) => self.client.send("PUT", &url, content).await?,
+        };
+        response.success()?;
         Ok(())
     }
 
