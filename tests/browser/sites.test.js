@@ -1,6 +1,8 @@
 // Which site gets a code, how one is linked, and enrolment, in Chromium.
 
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { after, before, test } from "node:test";
 
 import { Rig } from "./rig/browsers.js";
@@ -77,6 +79,17 @@ for (const [host, scheme] of [
   });
 }
 
+test("a local file gets the warning too", async (t) => {
+  onlyAccount(t, "", "finch.test");
+  const attachment = join(rig.desktop.folder, "invoice.html");
+  writeFileSync(attachment, LOGIN_FORM);
+  await rig.goTo(`file://${attachment}`);
+  const popup = await rig.openPopup();
+  await popup.shows(/Enter Copy/);
+  await popup.press("Enter");
+  await popup.shows(/phishing[^]*You are on\s+A file on this computer/);
+});
+
 test("past the warning, a plain-HTTP origin is linked by name", async (t) => {
   onlyAccount(t, "", "finch.test");
   await rig.visit(LOGIN_FORM, "router.test", "http");
@@ -136,7 +149,10 @@ test("a frame that the user allows is filled by its own origin, and only while s
   const popup = await rig.openPopup();
   await popup.shows(/Allow[^]*For shop\.test/);
   await popup.press("Tab", "Enter");
-  await popup.shows(/For id\.finch\.test[^]*Enter Fill/);
+  assert.doesNotMatch(
+    await popup.shows(/For id\.finch\.test inside shop\.test[^]*Enter Fill/),
+    ANY_CODE,
+  );
   await popup.pressShiftEnter();
   await popup.shows(/phishing[^]*You are on\s+shop\.test/);
   await popup.press("Enter");
@@ -155,7 +171,7 @@ test("an allowed frame does not inherit the link of the page around it", async (
   const popup = await rig.openPopup();
   await popup.shows(/Allow/);
   await popup.press("Tab", "Enter");
-  await popup.shows(/For widgets\.test\s+No account is linked[^]*Enter Fill/);
+  await popup.shows(/For widgets\.test inside finch\.test\s+No account is linked[^]*Enter Fill/);
   await popup.press("Enter");
   await popup.shows(/phishing[^]*You are on\s+widgets\.test/);
   assert.equal(await rig.code(rig.page.frames()[1]), "");

@@ -31,6 +31,16 @@ export function webOrigin(url) {
 }
 
 /**
+ * Names a page that can show anything, though it is on no web site: an attachment, for one.
+ * @param {string | undefined} url
+ * @returns {string | null} Null for the browser's own pages, and where it keeps the URL back.
+ */
+export function pageWithoutSite(url = "") {
+  if (url.startsWith("file:")) return "A file on this computer";
+  return /^(?:data:|blob:|about:blank)/.test(url) ? "A page with no address" : null;
+}
+
+/**
  * The permission that opens an origin's frames. Firefox's patterns cannot name a port.
  * @param {string} origin
  */

@@ -57,7 +57,7 @@ var judge = (() => {
    * pages also use to turn autofill off.
    * @param {Facts} field
    */
-  function isForSomethingElse({ first, autocomplete, declared, own, direct, texts }) {
+  function isForSomethingElse({ first, autocomplete, declared, own, direct, texts, shaped }) {
     /** @param {string} text */
     const isOther = (text) =>
       say([text], NOT_A_CODE) && !say([text], CODE, VERIFICATION, /\bapp\b/);
@@ -68,6 +68,7 @@ var judge = (() => {
       first.role === "searchbox" ||
       say(direct, OTHER_CODE, RECOVERY, terms.SETUP_KEY) ||
       say(own, terms.CONTACT) ||
+      (say(direct, terms.PASSWORD) && !shaped && !say(texts, TWO_FACTOR, VERIFICATION, CODE)) ||
       (declared || say(direct, TWO_FACTOR, VERIFICATION) ? direct : texts).some(isOther)
     );
   }

@@ -71,6 +71,7 @@ var terms = (() => {
     /** Only a recovery code, not "a code or a recovery code". */
     RECOVERY: /^(?!.*\bor\b).*\b(?:recovery|backup|scratch|emergency)/,
     CREDENTIAL: /\b(?:pass(?:word|wd|wort)?|pwd|login|user|account)\b/,
+    PASSWORD: /\b(?:pass(?:word|wd|wort)|pwd)\b/,
     PIN: /\bpin(?:code)?\b/,
     SENT: /\b(?:sms|e ?mail\w*|text message|texted|sent)\b|短信|邮箱/,
     FROM_APP: /authenticator|\btotp|\bapp\b/,

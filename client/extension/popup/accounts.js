@@ -55,10 +55,10 @@ export function forgetAccounts() {
 
 /**
  * @param {Listing} listing
- * @param {string | null} origin
+ * @param {{origin: string | null, around: string | null}} place `around` is the page that frames it.
  * @param {boolean} fills Whether picking an account fills its code, or else copies it.
  */
-export function showAccounts({ linked, others, more }, origin, fills) {
+export function showAccounts({ linked, others, more }, { origin, around }, fills) {
   const searching = search.value.trim() !== "";
   const focused = rows.find(({ element }) => element.contains(document.activeElement));
   const focusedButton = document.activeElement?.matches(".copy") ? ".copy" : ".pick";
@@ -75,7 +75,10 @@ export function showAccounts({ linked, others, more }, origin, fills) {
   setRows(find("#linked"), elements.slice(0, linked.length));
   setRows(find("#others"), elements.slice(linked.length));
 
-  setText("#site", origin ? siteName(origin) : "");
+  setText(
+    "#site",
+    [origin, around].flatMap((each) => (each ? siteName(each) : [])).join(" inside "),
+  );
   find("#linked-title").hidden = !origin || (linked.length === 0 && (searching || !others.length));
   find("#none-linked").hidden = find("#linked-title").hidden || linked.length > 0;
   setText(

@@ -5,7 +5,7 @@
 
 import { fill } from "../lib/fill.js";
 import { Host, HostError } from "../lib/host.js";
-import { permissionFor, survey, webOrigin } from "../lib/tab.js";
+import { pageWithoutSite, permissionFor, survey, webOrigin } from "../lib/tab.js";
 import { lastingCode, sleep } from "../lib/time.js";
 import { clearQuery, forgetAccounts, onAccountActions, query, showAccounts } from "./accounts.js";
 import { confirmAdd, confirmLink, warnOfOtherSite, withdrawQuestion } from "./question.js";
@@ -57,8 +57,9 @@ async function draw() {
   const status = await host.ask("status");
   if (status.state === "unlocked") {
     await firstLook;
-    const listing = await host.ask("list", { origin, query: query() });
-    if (!asking) showAccounts(listing, origin, hasField);
+    const listing = await listForPage();
+    const around = origin === tabOrigin ? null : tabOrigin;
+    if (!asking) showAccounts(listing, { origin, around }, hasField);
     if (fillWhenUnlocked) void act(fillOnlyAccount);
     fillWhenUnlocked = false;
     return;
@@ -71,6 +72,15 @@ async function draw() {
   } else {
     showLocked(status, fillWhenUnlocked ? "to fill the code" : "to see your codes", refresh);
   }
+}
+
+/** A fake page can frame the real login, and a code on show could be typed into the fake. */
+async function listForPage() {
+  const listing = await host.ask("list", { origin, query: query() });
+  if (origin === tabOrigin) return listing;
+  const ofTab = await host.ask("list", { origin: tabOrigin, query: query() });
+  for (const account of listing.linked) if (!isLinked(ofTab, account)) account.preview = null;
+  return listing;
 }
 
 /** @param {unknown} error */
@@ -197,10 +207,11 @@ async function ensureSameSite() {
 async function copy(account) {
   await ensureSameSite();
   // The tab's site decides, not a frame's: a copied code can be pasted anywhere on the page.
-  if (tabOrigin && account.sites.length > 0) {
+  const page = tabOrigin ?? pageWithoutSite(tab?.url);
+  if (page && account.sites.length > 0) {
     const listing = await host.ask("list", { origin: tabOrigin, query: account.id });
     const safe = isLinked(listing, account);
-    if (!safe && !(await agrees(warnOfOtherSite(account, tabOrigin, "Copy anyway")))) return;
+    if (!safe && !(await agrees(warnOfOtherSite(account, page, "Copy anyway")))) return;
   }
   const code = await lastingCode(() => host.ask("copy", { account: account.id }), sayWaiting);
   try {

@@ -65,6 +65,7 @@ export const FILLED = {
   "a field whose hint names the user's address": `<input data-code placeholder="6-digit code for ana@finch.test">`,
   "a field labelled with a slash for 'or'": `<label>Authenticator/backup code <input data-code></label>`,
   "masked boxes with the hint under them": `${boxes(6, `type="password" name="pin"`)}<p>Use the code from your app.</p>`,
+  "the code field beside a password that turns autofill off": `<label>Password <input type="password" name="password" ${DECLARED}></label><label>Authenticator code <input data-code></label>`,
   "a masked field": `<input type="password" name="password"><input data-code type="password" name="mfa_token">`,
   "a number field": `<input data-code type="number" name="2fa">`,
   "a field that holds an old code": `<input data-code name="otp" value="000000">`,
