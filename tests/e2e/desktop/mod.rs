@@ -1,8 +1,9 @@
-//! The clipboard, the PIN dialog, the tray and the live list, on real displays and terminals.
+//! The clipboard, dialogs, the tray and the live list, on real displays and terminals.
 
 mod clipboard;
 mod dialog;
 mod finger;
+mod keepassxc;
 mod panel;
 mod recipes;
 mod rig;

@@ -55,6 +55,13 @@ impl<'a> Bus<'a> {
             == "b true"
     }
 
+    pub(crate) fn keyring_is_open(&self) -> bool {
+        let default = "/org/freedesktop/secrets/aliases/default";
+        let locked =
+            ["get-property", SECRETS, default, "org.freedesktop.Secret.Collection", "Locked"];
+        self.busctl(&locked).stdout.trim() == "b false"
+    }
+
     /// Starts a service, and waits until it owns its name.
     pub(crate) fn serve(&self, name: &str, command: &mut Command) -> Process {
         wait_until("the name to be free", || !self.has_name(name));
@@ -87,10 +94,7 @@ impl<'a> Keyring<'a> {
             .args(["--foreground", "--components=secrets", "--unlock"])
             .stdin(File::open(password).unwrap());
         let process = bus.serve(SECRETS, &mut command);
-        let default = "/org/freedesktop/secrets/aliases/default";
-        let locked =
-            ["get-property", SECRETS, default, "org.freedesktop.Secret.Collection", "Locked"];
-        wait_until("the keyring to open", || bus.busctl(&locked).stdout.trim() == "b false");
+        wait_until("the keyring to open", || bus.keyring_is_open());
         Self { bus, process }
     }
 
