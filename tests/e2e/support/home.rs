@@ -10,7 +10,11 @@ use std::{
 };
 
 use flauth_proto::Paths;
-use rustix::process::{Signal, kill_process};
+use rustix::{
+    event::{PollFd, PollFlags, poll},
+    io::Errno,
+    process::{PidfdFlags, Signal, kill_process, pidfd_open},
+};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -175,9 +179,11 @@ impl Home {
     /// `kill -9` for the daemon of this home, if one runs.
     pub(crate) fn kill_daemon(&self) {
         let Ok(stream) = UnixStream::connect(self.paths().endpoint) else { return };
-        let _ =
-            kill_process(rustix::net::sockopt::socket_peercred(&stream).unwrap().pid, Signal::KILL);
-        let _ = std::io::copy(&mut &stream, &mut std::io::sink());
+        let pid = rustix::net::sockopt::socket_peercred(&stream).unwrap().pid;
+        let Ok(process) = pidfd_open(pid, PidfdFlags::empty()) else { return };
+        let _ = kill_process(pid, Signal::KILL);
+        // Its connections close a moment before its listener and its lock do.
+        while poll(&mut [PollFd::new(&process, PollFlags::IN)], None) == Err(Errno::INTR) {}
     }
 }
 
