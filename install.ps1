@@ -76,6 +76,8 @@ function Install-Flauth([string] $Source) {
     foreach ($program in $Programs) {
         $installed = Join-Path $Prefix $program
         Copy-Item -LiteralPath (Join-Path $Source $program) -Destination "$installed.new" -Force
+        # With the mark of a download, Windows would ask about it at every login.
+        Unblock-File -LiteralPath "$installed.new"
         Move-Aside $installed
         Move-Item -LiteralPath "$installed.new" -Destination $installed
     }

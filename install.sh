@@ -54,6 +54,8 @@ install_programs() {
     for program in $PROGRAMS; do
         # By rename, so that a program that is running is left undisturbed.
         install -m 755 "$from/$program" "$prefix/bin/.$program.new"
+        # With the mark of a download, macOS refuses to run it.
+        [ "$(uname)" != Darwin ] || xattr -d com.apple.quarantine "$prefix/bin/.$program.new" 2>/dev/null || :
         mv -f "$prefix/bin/.$program.new" "$prefix/bin/$program"
     done
     "$ctl" manuals "$prefix/share"

@@ -182,11 +182,15 @@ fn restore_makes_no_duplicate() {
 }
 
 #[test]
-fn a_removed_hotp_account_that_is_added_again_repeats_no_code() {
+fn a_removed_hotp_account_that_is_added_again_or_restored_repeats_no_code() {
     let uri = format!("otpauth://hotp/VPN?secret={SECRET}&counter=5");
     let home = Home::with_accounts(&[&uri]);
     assert_eq!(home.ctl(&["get", "vpn"]).ok(), "509518");
     home.ctl(&["remove", "vpn", "--yes"]).ok();
     home.add(&uri);
     assert_eq!(home.ctl(&["get", "vpn"]).ok(), "819131");
+    home.ctl(&["remove", "vpn", "--yes"]).ok();
+    let first = home.ctl(&["trash", "--json"]).json()[0]["id"].take();
+    home.ctl(&["restore", first.as_str().unwrap()]).ok();
+    assert_eq!(home.accounts()[0]["counter"], 7);
 }

@@ -65,7 +65,9 @@ fn the_user_s_own_session_lock_locks_at_once() {
     wait_until("the daemon to catch up", || inhibits() > before);
     assert_eq!(home.state(), "unlocked");
 
-    for call in [&[SESSION, "Lock"][..], &[SESSION, "SetLockedHint", "b", "true"]] {
+    let switch_user =
+        ["org.freedesktop.DBus.Properties", "Set", "ssv", SESSION, "Active", "b", "false"];
+    for call in [&[SESSION, "Lock"][..], &[SESSION, "SetLockedHint", "b", "true"], &switch_user] {
         home.unlock(PASSPHRASE).ok();
         logind(&bus, "/session/ours", call);
         events.await_event(Event::Locked);

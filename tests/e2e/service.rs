@@ -8,7 +8,7 @@ use crate::support::{
 
 const UNITS: &str = "home/.config/systemd/user";
 
-/// No test can run `systemd --user`, so a script stands in for `systemctl` and records its calls.
+/// `systemd --user` runs only in `tests/vm`, so a script stands in for `systemctl` and records its calls.
 fn mock_systemctl(home: &mut Home) {
     home.script("systemctl", &format!("echo \"$*\" >> {}", home.path("systemctl.log").display()));
 }
@@ -85,7 +85,8 @@ fn service_install_enables_the_units_and_uninstall_removes_them() {
     home.command(FLAUTHCTL).env("FLAUTH_HOME", other.data("")).arg("status").run().ok();
     assert_eq!(calls(&home), "");
     assert_eq!(home.state(), "locked");
-    assert_eq!(calls(&home), "--user start flauthd.service\n");
+    let start = "--user start flauthd.service\n";
+    assert_eq!(calls(&home), format!("{start}--user restart flauthd.socket\n{start}"));
 
     home.ctl(&["service", "uninstall"]).ok();
     assert!(calls(&home).contains("--user disable --now flauthd.socket flauthd.service"));

@@ -8,7 +8,10 @@ pub(crate) use crate::platform::unix::service::{exists, launch_at_login, remove,
 use crate::{
     ServiceFiles,
     launch::sibling,
-    platform::unix::service::{manage, template, text},
+    platform::{
+        endpoint,
+        unix::service::{manage, template, text},
+    },
 };
 
 const SERVICE: &str = "flauthd.service";
@@ -82,7 +85,12 @@ pub(crate) fn disable() -> io::Result<()> {
 
 /// Starts the installed service if it is this vault's, and says whether that worked.
 pub(crate) fn start(paths: &Paths) -> bool {
-    is_installed_for(paths) && systemctl(&["start", SERVICE]).is_ok()
+    let start = || systemctl(&["start", SERVICE]).is_ok();
+    let is_reachable = || matches!(endpoint::connect(&paths.endpoint), Ok(Some(_)));
+    // systemd goes on handing out a socket whose file has been removed, until it opens it anew.
+    is_installed_for(paths)
+        && start()
+        && (is_reachable() || systemctl(&["restart", SOCKET]).is_ok() && start())
 }
 
 fn systemctl(arguments: &[&str]) -> io::Result<()> {

@@ -27,7 +27,11 @@ pub(crate) fn is_same_user(stream: &Stream) -> bool {
 
 /// For how long a read may block.
 pub(crate) fn set_patience(stream: &Stream, limit: Option<Duration>) -> io::Result<()> {
-    stream.set_recv_timeout(limit)
+    match stream.set_recv_timeout(limit) {
+        // macOS says this once the daemon has hung up, and then no read can block.
+        Err(error) if error.kind() == ErrorKind::InvalidInput => Ok(()),
+        other => other,
+    }
 }
 
 /// `None` if nothing has come yet.

@@ -88,7 +88,7 @@ async fn follow_logind(following: &Cell<bool>, lock: &dyn Fn(LockCause)) -> zbus
                 false
             }
             Some("Lock") => true,
-            _ => sets_locked_hint(&signal),
+            _ => is_locked_or_left(&signal),
         };
         if session_locked
             && let Some(session) = header.path()
@@ -129,10 +129,16 @@ async fn delay_sleep(bus: &Connection) -> Option<OwnedFd> {
     reply.ok()?.body().deserialize().ok()
 }
 
-fn sets_locked_hint(signal: &Message) -> bool {
+/// A session stops being active when its user logs out or switches to another.
+fn is_locked_or_left(signal: &Message) -> bool {
     let body = signal.body();
-    body.deserialize::<(&str, HashMap<&str, Value<'_>>, Vec<&str>)>()
-        .is_ok_and(|(_, changed, _)| changed.get("LockedHint") == Some(&Value::Bool(true)))
+    body.deserialize::<(&str, HashMap<&str, Value<'_>>, Vec<&str>)>().is_ok_and(
+        |(_, changed, _)| {
+            [("LockedHint", true), ("Active", false)]
+                .into_iter()
+                .any(|(name, value)| changed.get(name) == Some(&Value::Bool(value)))
+        },
+    )
 }
 
 async fn is_own_session(bus: &Connection, session: &ObjectPath<'_>) -> zbus::Result<bool> {

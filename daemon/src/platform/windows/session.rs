@@ -3,6 +3,7 @@
 use std::{
     io, process,
     ptr::{null, null_mut},
+    sync::atomic::Ordering,
 };
 
 use flauth_proto::win32::checked;
@@ -19,34 +20,45 @@ use windows_sys::{
         },
         UI::WindowsAndMessaging::{
             CreateWindowExW, DEVICE_NOTIFY_WINDOW_HANDLE, DefWindowProcW, DispatchMessageW,
-            GetMessageW, MSG, PBT_APMSUSPEND, RegisterClassW, WM_CLOSE, WM_ENDSESSION,
-            WM_POWERBROADCAST, WM_WTSSESSION_CHANGE, WNDCLASSW, WTS_CONSOLE_DISCONNECT,
-            WTS_REMOTE_DISCONNECT, WTS_SESSION_LOCK, WTS_SESSION_LOGOFF,
+            GetMessageW, KillTimer, MSG, PBT_APMSUSPEND, RegisterClassW, SetTimer, WM_CLOSE,
+            WM_ENDSESSION, WM_POWERBROADCAST, WM_TIMER, WM_WTSSESSION_CHANGE, WNDCLASSW,
+            WTS_CONSOLE_DISCONNECT, WTS_REMOTE_DISCONNECT, WTS_SESSION_LOCK, WTS_SESSION_LOGOFF,
         },
     },
     w,
 };
 
-use super::desktop::lock_and_wait;
+use super::desktop::{HEARS_THE_SYSTEM, lock_and_wait};
 use crate::state::LockCause;
 
 /// Where services run, and with them SSH logins. It has no screen of its own to lock.
 const SERVICE_SESSION: u32 = 0;
+const RETRY_TIMER: usize = 1;
+const RETRY_MILLISECONDS: u32 = 10_000;
 
 pub(crate) fn subscribe() -> io::Result<()> {
     let window = create_window()?;
-    let mut session = SERVICE_SESSION;
+    // Without this, a machine with Modern Standby does not say that it sleeps.
     // SAFETY: the window is this thread's, and lasts as long as the process.
+    unsafe { RegisterSuspendResumeNotification(window, DEVICE_NOTIFY_WINDOW_HANDLE) };
+    follow_session(window)
+}
+
+/// Just after the system starts this can fail for a while, so a failure sets a timer to try again.
+fn follow_session(window: HWND) -> io::Result<()> {
+    let mut session = SERVICE_SESSION;
+    // SAFETY: the window is this thread's, and the timer has no function to call.
     unsafe {
-        // Without this, a machine with Modern Standby does not say that it sleeps.
-        RegisterSuspendResumeNotification(window, DEVICE_NOTIFY_WINDOW_HANDLE);
+        KillTimer(window, RETRY_TIMER);
         ProcessIdToSessionId(process::id(), &mut session);
         let whose = if session == SERVICE_SESSION {
             NOTIFY_FOR_ALL_SESSIONS
         } else {
             NOTIFY_FOR_THIS_SESSION
         };
-        checked(WTSRegisterSessionNotification(window, whose))
+        checked(WTSRegisterSessionNotification(window, whose)).inspect_err(|_| {
+            SetTimer(window, RETRY_TIMER, RETRY_MILLISECONDS, None);
+        })
     }
 }
 
@@ -91,6 +103,7 @@ unsafe extern "system" fn on_message(
             WTS_SESSION_LOCK | WTS_SESSION_LOGOFF | WTS_CONSOLE_DISCONNECT | WTS_REMOTE_DISCONNECT,
         )
         | (WM_ENDSESSION, 1..) => lock_and_wait(LockCause::ScreenLock),
+        (WM_TIMER, _) => HEARS_THE_SYSTEM.store(follow_session(window).is_ok(), Ordering::Relaxed),
         // `taskkill` sends this, and without its window the daemon would go on deaf.
         (WM_CLOSE, _) => return 0,
         _ => {}
