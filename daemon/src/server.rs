@@ -85,14 +85,15 @@ impl Connection {
         let role =
             frame::decode::<Hello>(&hello).ok().filter(|_| understood).map(|hello| hello.role);
         drop(hello);
+        let version = env!("CARGO_PKG_VERSION").to_owned();
+        // First, so that the client wakes while its name is looked up.
+        self.send(&Welcome { protocol: PROTOCOL_VERSION, version }).await?;
         let is_stranger = role.is_none();
         let caller = Caller {
             role: role.unwrap_or(Role::Owner),
             view: self.view,
             program: platform::peer_program(&self.stream),
         };
-        let version = env!("CARGO_PKG_VERSION").to_owned();
-        self.send(&Welcome { protocol: PROTOCOL_VERSION, version }).await?;
 
         loop {
             // A client of another release may do one thing: stop this daemon.

@@ -1,3 +1,5 @@
+//! How requests name an account.
+
 use std::{fmt, num::ParseIntError, str::FromStr};
 
 use serde::{Deserialize, Serialize};

@@ -1,3 +1,5 @@
+//! Why a file is refused.
+
 use crate::{MAX_ACCOUNTS, kdf, qr};
 
 /// Why a whole file cannot be read.

@@ -1,3 +1,5 @@
+//! Drawing a QR code as text, SVG or PNG.
+
 use image::{ExtendedColorType, GrayImage, ImageEncoder, Luma, codecs::png::PngEncoder};
 use qrcode::{
     Color, EcLevel, QrCode,

@@ -1,3 +1,5 @@
+//! Finding the QR codes in a picture.
+
 use std::io::Cursor;
 
 use image::{

@@ -1,3 +1,5 @@
+//! The socket and the private folders, on Linux and macOS.
+
 use std::{
     fs::{self, DirBuilder, Permissions},
     os::unix::{

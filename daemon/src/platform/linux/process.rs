@@ -11,6 +11,12 @@ pub(crate) use crate::platform::unix::process::{
 
 /// Runs the daemon, which gives its exit code, on the thread that the system wants it on.
 pub(crate) fn host(daemon: impl FnOnce() -> u8) -> ExitCode {
+    // Left to itself, glibc raises this limit, and then keeps the room of each vault file read.
+    // SAFETY: it sets a number, before there is another thread.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 512 * 1024);
+    }
     daemon().into()
 }
 
