@@ -3,7 +3,7 @@
 use data_encoding::BASE32_NOPAD;
 use serde_json::json;
 
-use crate::support::{FLAUTHD, GITHUB, Home, PASSPHRASE, Run, SECRET, codes_since, unix_now};
+use crate::support::{GITHUB, Home, PASSPHRASE, Run, SECRET, codes_since, unix_now};
 
 const HOTP: &str = "otpauth://hotp/VPN:ana?secret=NNSXG5DSMVWC2NBS&counter=5";
 
@@ -49,11 +49,8 @@ fn random_accounts_give_the_codes_that_oathtool_gives() {
 #[test]
 #[ignore = "needs faketime"]
 fn codes_at_a_known_time_are_the_known_codes() {
-    let mut home = Home::new();
-    home.set("FAKETIME_DONT_FAKE_MONOTONIC", "1");
-    let _daemon = home.start_daemon_as(
-        home.command("faketime").args(["-f", "2023-11-14 22:13:20", FLAUTHD]).env("TZ", "UTC"),
-    );
+    let home = Home::new();
+    let _daemon = home.start_daemon_at("2023-11-14 22:13:20");
     home.init();
     for (name, query, code) in [
         ("plain", "", "511190"),

@@ -13,7 +13,7 @@ use sha2::Sha256;
 
 use crate::{
     keys::{recover, with_vault},
-    support::{Bus, Keyring, PASSPHRASE, Run},
+    support::{Bus, Home, Keyring, PASSPHRASE, Run},
 };
 
 const VAULT_V1: &[u8] = include_bytes!("../fixtures/v1/vault");
@@ -75,6 +75,35 @@ fn a_version_1_vault_opens_whole() {
     let (_, payload) =
         open_by_the_manual(&fs::read(home.data("vault")).unwrap(), &text("recovery_key"));
     assert_eq!(payload["accounts"][1]["account"]["secret"], "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ");
+}
+
+#[test]
+#[ignore = "needs faketime"]
+fn a_version_1_folder_keeps_its_token_its_sync_and_its_log() {
+    let home = Home::new();
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/v1/in-use/.");
+    home.command("cp").args(["-r", fixture]).arg(home.data("")).run().ok();
+    let marks = || {
+        let file = fs::read(home.data("vault")).unwrap();
+        open_by_the_manual(&file, &text("in_use_recovery_key")).1["sync"]["marks"].take()
+    };
+    let marks_before = marks();
+    assert_eq!(marks_before["destroyed"]["secrets"].as_object().unwrap().len(), 1);
+    let _daemon = home.start_daemon_at("2026-12-18 20:30:00");
+
+    fs::write(home.path("token"), text("in_use_token")).unwrap();
+    assert_eq!(home.ctl(&["get", "github", "--token-file", "token"]).ok(), "059224");
+    home.ctl_with(&["token", "refresh"], text("in_use_refresh_token")).ok();
+    home.unlock(PASSPHRASE).ok();
+    let sync = home.ctl(&["sync", "status", "--json"]).json();
+    assert_eq!(sync["remote"], "/tmp/flauth-v1-sync");
+    assert_eq!(sync["last_success"], 1_797_625_200);
+    let log = home.ctl(&["log", "--json"]).json();
+    assert_eq!(log[1]["accounts"][0]["label"], "GitHub:ana");
+    assert_eq!(home.ctl(&["token", "list", "--json"]).json()[0]["accounts"], json!(["GitHub:ana"]));
+    // This saves the vault again.
+    home.ctl(&["sync", "off"]).ok();
+    assert_eq!(marks(), marks_before);
 }
 
 #[test]

@@ -164,6 +164,13 @@ impl Home {
         self.start_daemon_as(&mut self.command(FLAUTHD))
     }
 
+    /// Like `start_daemon`, with the wall clock standing at this time in UTC.
+    pub(crate) fn start_daemon_at(&self, time: &str) -> Process {
+        let mut command = self.command("faketime");
+        command.args(["-f", time, FLAUTHD]).env("TZ", "UTC");
+        self.start_daemon_as(command.env("FAKETIME_DONT_FAKE_MONOTONIC", "1"))
+    }
+
     /// Like `start_daemon`, for a command that ends in running `flauthd`.
     pub(crate) fn start_daemon_as(&self, command: &mut Command) -> Process {
         let log = File::options().create(true).append(true).open(self.path("daemon.log")).unwrap();
