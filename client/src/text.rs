@@ -1,6 +1,9 @@
 //! Users' text, made safe to show.
 
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::{
+    path::Path,
+    time::{Duration, SystemTime, UNIX_EPOCH},
+};
 
 use flauth_otp::Details;
 use flauth_proto::Validity;
@@ -10,6 +13,10 @@ pub(crate) fn printable(text: &str) -> String {
     text.chars()
         .map(|character| if is_unsafe(character) { '\u{fffd}' } else { character })
         .collect()
+}
+
+pub(crate) fn path(path: &Path) -> String {
+    printable(&path.to_string_lossy())
 }
 
 pub(crate) fn is_unsafe(character: char) -> bool {

@@ -12,20 +12,13 @@ use super::{
     registration::{self, Choices},
 };
 use crate::{
-    cli::{Failure, Input, output},
+    cli::{Failure, output},
     platform::browsers,
     text,
 };
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
-    /// Set up the extension that fills codes in your browser
-    #[command(subcommand)]
-    Browser(Action),
-}
-
-#[derive(clap::Subcommand)]
-pub(crate) enum Action {
     /// Register the host with every installed browser, and unpack the extension
     Install(Install),
     /// Remove all that `install` wrote
@@ -57,12 +50,11 @@ fn extension_id(text: &str) -> Result<String, &'static str> {
 }
 
 impl Command {
-    pub(crate) fn run(self, _input: Input) -> Result<(), Failure> {
-        let Self::Browser(action) = self;
-        match action {
-            Action::Install(install) => install.run(&Paths::from_env()?),
-            Action::Uninstall => uninstall(&Paths::from_env()?),
-            Action::Package { folder } => package(&folder),
+    pub(crate) fn run(self) -> Result<(), Failure> {
+        match self {
+            Self::Install(install) => install.run(&Paths::from_env()?),
+            Self::Uninstall => uninstall(&Paths::from_env()?),
+            Self::Package { folder } => package(&folder),
         }
     }
 }
@@ -123,7 +115,7 @@ fn explain_loading(paths: &Paths, found: &[Browser]) -> Result<(), Failure> {
         output::print(format_args!(
             "\nIn a Chromium-based browser, open chrome://extensions, turn on Developer mode,\n\
              choose \"Load unpacked\" and pick\n  {}",
-            shown(&folder)
+            text::path(&folder)
         ))?;
     }
     if has(Family::Firefox) {
@@ -132,7 +124,7 @@ fn explain_loading(paths: &Paths, found: &[Browser]) -> Result<(), Failure> {
              \"Load Temporary Add-on\" and pick\n  {}\n\
              That lasts until Firefox quits. To keep it, have the zip from\n\
              `flauthctl browser package` signed, as the manual's browser page describes.",
-            shown(&folder.join(extension::MANIFEST))
+            text::path(&folder.join(extension::MANIFEST))
         ))?;
     }
     output::print("\nThen press Alt+Shift+L on a page that asks for a code.")?;
@@ -157,7 +149,7 @@ fn uninstall(paths: &Paths) -> Result<(), Failure> {
         let removal =
             if found.is_dir() { fs::remove_dir_all(&path) } else { fs::remove_file(&path) };
         removal.map_err(cannot("remove", &path))?;
-        output::say(format_args!("Removed {}", shown(&path)));
+        output::say(format_args!("Removed {}", text::path(&path)));
         removed_any = true;
     }
     output::say(match removed_any {
@@ -174,15 +166,11 @@ fn package(folder: &Path) -> Result<(), Failure> {
         extension::zip(family)
             .and_then(|zip| fs::write(&path, zip))
             .map_err(cannot("write", &path))?;
-        output::print(shown(&path))?;
+        output::print(text::path(&path))?;
     }
     Ok(())
 }
 
 fn cannot(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Failure + use<> {
     Failure::cannot(format!("{verb} {}", path.display()))
-}
-
-fn shown(path: &Path) -> String {
-    text::printable(&path.to_string_lossy())
 }

@@ -82,7 +82,8 @@ enum Command {
     Keys(keys::Command),
     #[command(flatten)]
     Sync(sync::Command),
-    #[command(flatten)]
+    /// Set up the extension that fills codes in your browser
+    #[command(subcommand)]
     Browser(browser::command::Command),
     /// Give scripts codes without the PIN
     #[command(subcommand)]
@@ -166,7 +167,7 @@ fn run(arguments: Arguments, service_files: &ServiceFiles) -> Result<(), Failure
         Command::State(command) => command.run(input),
         Command::Keys(command) => command.run(input),
         Command::Sync(command) => command.run(input),
-        Command::Browser(command) => command.run(input),
+        Command::Browser(command) => command.run(),
         Command::Token(command) => command.run(input, None),
         Command::Log(command) => command.run(input),
         Command::Service(command) => command.run(service_files),

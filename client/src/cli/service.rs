@@ -114,5 +114,5 @@ fn uninstall(paths: &Paths) -> Result<(), Failure> {
 }
 
 fn report(verb: &str, path: &Path) {
-    output::say(format_args!("{verb} {}", text::printable(&path.to_string_lossy())));
+    output::say(format_args!("{verb} {}", text::path(path)));
 }

@@ -104,6 +104,6 @@ impl Destination {
 
 impl Display for Destination {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&text::printable(&self.path.to_string_lossy()))
+        f.write_str(&text::path(&self.path))
     }
 }

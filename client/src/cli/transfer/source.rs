@@ -146,7 +146,7 @@ impl Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::StandardInput => f.write_str("standard input"),
-            Self::File(path) => f.write_str(&text::printable(&path.to_string_lossy())),
+            Self::File(path) => f.write_str(&text::path(path)),
         }
     }
 }
