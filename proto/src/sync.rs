@@ -86,7 +86,7 @@ pub struct Report {
     pub updated: Vec<String>,
     /// Accounts that went to the trash.
     pub removed: Vec<String>,
-    /// For how many secrets this machine sent news.
+    /// For how many accounts this machine sent news.
     pub sent: u32,
     /// What became of the phone's file.
     pub phone_file: PhoneFile,

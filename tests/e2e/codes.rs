@@ -133,6 +133,7 @@ fn a_query_picks_one_account_or_fails() {
     home.ctl(&["get", "gitlab"]).fails(6, "flauthctl list");
     home.ctl(&["get", ""]).fails(6, "no account");
     home.ctl(&["get"]).fails(2, "QUERY");
+    home.ctl(&["github"]).fails(2, "for a code, run `flauthctl get QUERY`");
     assert_eq!(home.ctl(&["list", "git", "--json"]).json().as_array().unwrap().len(), 2);
 }
 

@@ -14,7 +14,9 @@ use crate::{connection::ClientError, text};
 
 const MAX_INPUT_BYTES: u64 = 64 * 1024;
 
-/// Add an account from its otpauth:// URI, its QR code or its secret, and show its first code
+/// Add an account from its otpauth:// URI, QR code or secret
+///
+/// It shows the first code, for the service to confirm.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  flauthctl add\n  flauthctl add --qr screenshot.png\n  flauthctl add - < uri.txt\n  flauthctl add - --issuer GitHub --name ana < secret.txt"

@@ -50,7 +50,7 @@ pub(crate) enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Unlock with a fingerprint
+    /// Turn unlocking by fingerprint on or off
     #[command(subcommand)]
     Fingerprint(Fingerprint),
 }

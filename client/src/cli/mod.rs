@@ -29,7 +29,10 @@ use std::{
     time::Duration,
 };
 
-use clap::{CommandFactory, Parser};
+use clap::{
+    CommandFactory, Parser,
+    error::{ContextKind, ContextValue},
+};
 use flauth_proto::{Error, Role};
 
 pub(crate) use self::{
@@ -42,9 +45,9 @@ use crate::{ServiceFiles, browser, clipboard::keeper, pinentry, platform::termin
 const EXAMPLES: &str = "\
 Examples:
   flauthctl init                 Create the vault
-  flauthctl add                  Add an account from its otpauth:// URI or secret
+  flauthctl add                  Add an account from its URI or secret
   flauthctl get github           Print a code
-  flauthctl get github work -c   Copy the code of the account that matches both words
+  flauthctl get github work -c   Copy the code of the one that matches both
   flauthctl import backup.json   Bring accounts in from another app
   flauthctl                      Open the live list
 
@@ -105,7 +108,7 @@ enum Command {
 /// Runs `flauthctl` with the process's arguments and environment.
 pub fn flauthctl(service_files: &ServiceFiles) -> ExitCode {
     terminal::enable_escape_sequences();
-    let arguments = plain_get().unwrap_or_else(Arguments::parse);
+    let arguments = plain_get().unwrap_or_else(parse);
     let uses_dialog = arguments.input.uses_dialog();
     let Err(failure) = run(arguments, service_files) else { return ExitCode::SUCCESS };
     if uses_dialog
@@ -131,6 +134,19 @@ fn plain_get() -> Option<Arguments> {
         command: Some(Command::Get(codes::Get::plain(query))),
         input: Input::default(),
         token_file: None,
+    })
+}
+
+fn parse() -> Arguments {
+    Arguments::try_parse().unwrap_or_else(|mut error| {
+        // `flauthctl github` is a newcomer's likeliest slip.
+        if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+            && env::args_os().nth(1).is_some_and(|first| first == **word)
+        {
+            let tip = "for a code, run `flauthctl get QUERY`".into();
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip]));
+        }
+        error.exit()
     })
 }
 

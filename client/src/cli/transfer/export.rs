@@ -15,7 +15,7 @@ use crate::{
 };
 
 const HELP: &str = "\
-It asks for the PIN again. The backup's password is typed twice, or taken from
+It asks for the PIN again. The backup's password is typed twice, or taken from \
 FLAUTH_BACKUP_PASSWORD.
 
 Examples:

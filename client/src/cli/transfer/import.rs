@@ -18,9 +18,9 @@ use crate::{
 };
 
 const HELP: &str = "\
-The format is recognised from the content: Flauth, Aegis, 2FAS, andOTP, Ente Auth, Bitwarden,
-Stratum, Proton Authenticator, FreeOTP+, KeePassXC, Google Authenticator's transfer codes, lists
-of otpauth:// URIs, and PNG or JPEG pictures of QR codes. An encrypted file's password is asked
+The format is recognised from the content: Flauth, Aegis, 2FAS, andOTP, Ente Auth, Bitwarden, \
+Stratum, Proton Authenticator, FreeOTP+, KeePassXC, Google Authenticator's transfer codes, lists \
+of otpauth:// URIs, and PNG or JPEG pictures of QR codes. An encrypted file's password is asked \
 for, or taken from FLAUTH_BACKUP_PASSWORD.
 
 Examples:

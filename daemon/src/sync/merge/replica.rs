@@ -65,15 +65,18 @@ impl Replica {
         self
     }
 
-    /// For how many secrets this says something that `known` does not.
+    /// For how many accounts this says something that `known` does not.
     pub(crate) fn news_for(&self, known: &Self) -> usize {
-        let is_news = |(fingerprint, ours): &(&Fingerprint, &Vec<Record>)| {
+        let is_news = |fingerprint, record: &Record| {
             let theirs = known.secrets.get(fingerprint).cloned().unwrap_or_default();
             let mut joined = theirs.clone();
-            ours.iter().for_each(|record| join_into(&mut joined, record.clone()));
+            join_into(&mut joined, record.clone());
             joined != theirs
         };
-        self.secrets.iter().filter(is_news).count()
+        let news = self.secrets.iter().map(|(fingerprint, records)| {
+            records.iter().filter(|record| is_news(fingerprint, record)).count()
+        });
+        news.sum()
     }
 
     /// Whether a replica from a file keeps the rules that the rest of the daemon relies on.
