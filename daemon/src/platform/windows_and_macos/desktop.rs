@@ -16,7 +16,7 @@ use crate::state::LockCause;
 /// Windows gives a program this long before it sleeps.
 const WIPE_LIMIT: Duration = Duration::from_secs(2);
 
-pub(super) static HEARS_THE_SYSTEM: AtomicBool = AtomicBool::new(false);
+pub(crate) static HEARS_THE_SYSTEM: AtomicBool = AtomicBool::new(false);
 static DAEMON: OnceLock<UnboundedSender<(LockCause, mpsc::Sender<()>)>> = OnceLock::new();
 
 /// Returns once the keys are wiped, and only then may the machine sleep.
