@@ -94,7 +94,8 @@ impl Cbc {
     /// proves the key right, and so tells a damaged file from a wrong password.
     pub(crate) fn reveals(&self, key: &Key, marker: &str) -> bool {
         self.decryptor(key).decrypt_padded_vec::<NoPadding>(&self.ciphertext).is_ok_and(|padded| {
-            memchr::memmem::find(&Zeroizing::new(padded), marker.as_bytes()).is_some()
+            // To the end, so that the time taken does not tell a forger where the marker was.
+            memchr::memmem::find_iter(&Zeroizing::new(padded), marker.as_bytes()).count() > 0
         })
     }
 

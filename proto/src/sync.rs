@@ -235,7 +235,7 @@ pub enum SyncError {
     )]
     WeakPhonePassword,
     #[error(
-        "the remote lists flauthd/{name}, but does not hand it out. Try again. If that lasts, let \
+        "the remote has flauthd/{name}, but does not hand it out. Try again. If that lasts, let \
          the server serve files of any type"
     )]
     MachineFileWithheld { name: String },

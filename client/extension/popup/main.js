@@ -217,10 +217,12 @@ async function copy(account) {
   try {
     await host.ask("place");
     toast(`Copied the code of ${label(account)}.`);
-  } catch {
+  } catch (error) {
     // The browser can always copy, but can neither hide a code from the history nor clear it.
     await navigator.clipboard.writeText(code);
-    toast(`Copied the code of ${label(account)}. It will stay on the clipboard.`);
+    toast(
+      `Copied the code of ${label(account)}. It will stay on the clipboard. ${messageOf(error)}`,
+    );
   }
 }
 

@@ -29,8 +29,8 @@ pub(super) struct Notes {
     /// The vault's count of edits when this machine's file was last up to date.
     pub(super) sent_edits: u64,
     pub(super) unsent_since: Option<u64>,
-    /// The start of the phone's file while we upload it, by which we know a stump as our own.
-    pub(super) unfinished_upload: Option<String>,
+    /// The starts of our uploads of the phone's file that may have left a stump, to know it by.
+    pub(super) unfinished_uploads: Vec<String>,
 }
 
 impl Notes {

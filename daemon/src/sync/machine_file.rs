@@ -26,7 +26,7 @@ pub(super) enum Flaw {
     /// Whole, but not sealed under our password.
     Foreign,
     TooNew,
-    /// Listed, but said to be missing when asked for.
+    /// There, but said to be missing when asked for.
     Withheld,
 }
 

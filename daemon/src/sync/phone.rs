@@ -33,21 +33,21 @@ pub(super) struct Found {
     /// The password that opened it, or else the one for a new file.
     password: SecretText,
     may_write: bool,
-    /// Whether it is what remains of an upload of ours.
-    pub(super) is_stump: bool,
+    /// The head of the upload of ours that it is the remains of.
+    pub(super) stump_of: Option<String>,
 }
 
-/// The inner error is a file that cannot be opened. `unfinished` is the head of an upload of ours
+/// The inner error is a file that cannot be opened. `unfinished` has the heads of our uploads
 /// that may have been cut short.
 pub(super) async fn fetch(
     remote: &Remote,
     phone: &Phone,
     sync_password: &SecretText,
-    unfinished: Option<String>,
+    unfinished: Vec<String>,
 ) -> Result<Result<Found, SyncError>, Error> {
     let bytes = remote.read_settled(File::Phone, is_whole).await?;
     let (phone, sync_password) = (phone.clone(), sync_password.clone());
-    off_thread(move || Ok(Found::open(bytes, &phone, &sync_password, unfinished.as_deref()))).await
+    off_thread(move || Ok(Found::open(bytes, &phone, &sync_password, unfinished))).await
 }
 
 /// What tells this upload from any other.
@@ -60,24 +60,30 @@ impl Found {
         bytes: Option<Vec<u8>>,
         phone: &Phone,
         sync_password: &SecretText,
-        unfinished: Option<&str>,
+        unfinished: Vec<String>,
     ) -> Result<Self, SyncError> {
-        let is_our_stump = |bytes: &[u8]| {
-            unfinished.is_some_and(|head| head.bytes().zip(bytes).all(|(a, b)| a == *b))
-                && !is_whole(bytes)
-        };
+        let stump_of = bytes.as_ref().and_then(|bytes| {
+            let is_start = |head: &String| head.bytes().zip(bytes).all(|(a, b)| a == *b);
+            unfinished.into_iter().find(is_start).filter(|_| !is_whole(bytes))
+        });
         let mut password = phone.password.as_ref().unwrap_or(sync_password);
-        let file = bytes.as_deref().filter(|bytes| !is_our_stump(bytes));
+        let file = bytes.as_deref().filter(|_| stump_of.is_none());
         let (contents, is_encrypted) = match file.map(backup::read_flauth) {
             None => (Ok(Contents::default()), true),
             Some(Ok(Body::Plain(contents))) => (Ok(contents), false),
-            Some(Ok(Body::Encrypted(file))) => match file.open(password) {
-                Err(FileError::WrongPassword) if password != sync_password => {
-                    password = sync_password;
-                    (file.open(password), true)
+            // Both are tried in any case, so that the time taken tells a server nothing.
+            Some(Ok(Body::Encrypted(file))) => {
+                match (
+                    file.open(password),
+                    phone.password.as_ref().map(|_| file.open(sync_password)),
+                ) {
+                    (Err(FileError::WrongPassword), Some(second)) => {
+                        password = sync_password;
+                        (second, true)
+                    }
+                    (first, _) => (first, true),
                 }
-                opened => (opened, true),
-            },
+            }
             Some(Err(error)) => (Err(error), false),
         };
         let contents = contents.map_err(|error| match error {
@@ -87,7 +93,7 @@ impl Found {
         let bad_lines =
             contents.skipped.iter().map(|line| format!("{} ({})", line.place, line.reason));
         Ok(Self {
-            is_stump: bytes.is_some() && file.is_none(),
+            stump_of,
             bytes,
             bad_lines: bad_lines.collect(),
             accounts: contents.into_accounts(),
@@ -108,7 +114,10 @@ impl Found {
             .iter()
             .map(|entry| entry.account.clone())
             .partition(|account| backup::phone_gives_right_codes(account.params));
-        if !always && !self.is_stump && self.is_encrypted && lines(&shown) == lines(&self.accounts)
+        if !always
+            && self.stump_of.is_none()
+            && self.is_encrypted
+            && lines(&shown) == lines(&self.accounts)
         {
             return Ok((PhoneFile::Untouched, None));
         }

@@ -30,6 +30,7 @@ use crate::{
 
 /// How often a sync starts over because someone else wrote the phone's file meanwhile.
 const MAX_PASSES: usize = 6;
+const PAUSE_AFTER_REFUSAL: Duration = Duration::from_secs(1);
 /// With a clock this many seconds off, every code is another period's.
 const MAX_CLOCK_SKEW: u64 = 30;
 
@@ -105,20 +106,39 @@ impl Round<'_> {
             Plan::Ask(labels) => self.progress.would_drop = Some(labels),
             Plan::Write(outcome, file) => {
                 let found = fetched.phone.as_ref().and_then(|found| found.bytes.as_ref());
-                if self.remote.read(File::Phone).await?.as_ref() != found {
-                    return Ok(Pass::Overtaken { pause: Duration::ZERO });
-                }
-                let journal = &self.daemon.sync.journal;
-                journal.update(|notes| notes.unfinished_upload = Some(phone::head(&file)));
-                if let Err(error) = self.write(File::Phone, file.into_bytes()).await {
-                    let pause = remote::brief_pause(&error).ok_or(error)?;
-                    return Ok(Pass::Overtaken { pause });
-                }
-                journal.update(|notes| notes.unfinished_upload = None);
-                self.progress.report.phone_file = outcome;
+                return self.write_phone_file(found, file, outcome).await;
             }
         }
         Ok(Pass::Done)
+    }
+
+    /// Only if the remote still has what was `found` there.
+    async fn write_phone_file(
+        &mut self,
+        found: Option<&Vec<u8>>,
+        file: String,
+        outcome: PhoneFile,
+    ) -> Result<Pass, Error> {
+        let (journal, own_name) = (&self.daemon.sync.journal, self.daemon.sync.own_name());
+        // A server that denies having our own file cannot be believed about the phone's.
+        if found.is_none() && self.remote.read(File::Machine(&own_name)).await?.is_none() {
+            return Err(Flaw::Withheld.of_file(&own_name).into());
+        }
+        if self.remote.read(File::Phone).await?.as_ref() != found {
+            return Ok(Pass::Overtaken { pause: Duration::ZERO });
+        }
+        journal.update(|notes| notes.unfinished_uploads.push(phone::head(&file)));
+        let Err(error) = self.write(File::Phone, file.into_bytes()).await else {
+            journal.update(|notes| notes.unfinished_uploads.clear());
+            self.progress.report.phone_file = outcome;
+            return Ok(Pass::Done);
+        };
+        if matches!(error, Error::Sync(SyncError::Busy { .. })) {
+            // Nothing was written, and an empty file there now may be the phone's.
+            journal.update(|notes| drop(notes.unfinished_uploads.pop()));
+        }
+        let asked = remote::brief_pause(&error).ok_or(error)?;
+        Ok(Pass::Overtaken { pause: asked.max(PAUSE_AFTER_REFUSAL) })
     }
 
     async fn fetch(&mut self) -> Result<Fetched, Error> {
@@ -126,8 +146,11 @@ impl Round<'_> {
         let (keys, phone) = super::link(daemon, |link| (link.keys.clone(), link.phone.clone()))?;
         let found = match &phone {
             Some(phone) => {
-                let unfinished = daemon.sync.journal.read(|notes| notes.unfinished_upload.clone());
-                Some(phone::fetch(remote, phone, &keys.password, unfinished.flatten()).await?)
+                let unfinished = daemon.sync.journal.read(|notes| notes.unfinished_uploads.clone());
+                Some(
+                    phone::fetch(remote, phone, &keys.password, unfinished.unwrap_or_default())
+                        .await?,
+                )
             }
             None => None,
         };
@@ -142,8 +165,9 @@ impl Round<'_> {
             }
             (found, _) => found.transpose()?,
         };
-        if found.as_ref().is_some_and(|found| !found.is_stump) {
-            daemon.sync.journal.update(|notes| notes.unfinished_upload = None);
+        if let Some(Found { stump_of, .. }) = &found {
+            let heads = Vec::from_iter(stump_of.clone());
+            daemon.sync.journal.update(|notes| notes.unfinished_uploads = heads);
         }
 
         let listed = remote.machines().await?;

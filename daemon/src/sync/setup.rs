@@ -47,7 +47,7 @@ pub(super) async fn set_up(
     // Any other trouble with the phone's file is for the first sync to report.
     if let Some(phone) = &phone
         && let Err(wrong @ SyncError::WrongPhonePassword) =
-            phone::fetch(&remote, phone, &keys.password, None).await?
+            phone::fetch(&remote, phone, &keys.password, Vec::new()).await?
     {
         return Err(wrong.into());
     }

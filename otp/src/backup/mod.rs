@@ -39,7 +39,7 @@ pub enum WriteError {
 /// Reads a `.flauth` file and no other format. An empty file is a plain one with no accounts.
 ///
 /// Opening an encrypted one gives [`FileError::WrongPassword`] only where the file shows no damage.
-/// Unlike [`import::read`], this is safe on files from a server that watches what becomes of them.
+/// Unlike [`import::read`], it refuses a file that does not start with an account.
 pub fn read_flauth(bytes: &[u8]) -> Result<Body, FileError> {
     match import::read_as(&[flauth::STRICT_FORMAT, uri_list::FORMAT], bytes, None) {
         Err(FileError::Empty) => Ok(Body::Plain(Contents::default())),

@@ -18,13 +18,9 @@ pub(crate) const FORMAT: Format = Format {
     },
 };
 
-/// Takes a file only if it starts as the app's do. Whoever stores a file can cut its start off and
-/// flip any bit of the first block that remains. If a comment or a space could pass there, each
-/// copy that we were seen to accept would confirm a guess at one byte of a secret.
-pub(crate) const STRICT_FORMAT: Format = Format {
-    read: |input| read(input, |text| text.is_empty() || text.starts_with("otpauth://")),
-    ..FORMAT
-};
+/// Takes a file only if it starts as the app's do.
+pub(crate) const STRICT_FORMAT: Format =
+    Format { read: |input| read(input, starts_with_account), ..FORMAT };
 
 /// The PBKDF2 rounds that the phone app uses.
 pub const DEFAULT_ITERATIONS: u32 = 10_000;
@@ -34,6 +30,15 @@ const CIPHER: &str = "aes-256-cbc";
 
 fn recognises(input: &Input) -> bool {
     input.json.has("kdf") && input.json.has("encryption")
+}
+
+/// Whoever stores a file can cut it at any block, and flip any bit of the first that remains. If a
+/// comment or a bare scheme could pass there, each copy that we were seen to accept would confirm a
+/// guess at one byte. A block within a secret is not followed by `secret=` on its line.
+fn starts_with_account(text: &str) -> bool {
+    text.lines()
+        .next()
+        .is_none_or(|line| line.starts_with("otpauth://") && line.contains("secret="))
 }
 
 fn read(input: &Input, is_list: fn(&str) -> bool) -> Result<Body, FileError> {

@@ -125,3 +125,14 @@ fn a_pull_that_works_does_not_hide_uploads_that_keep_failing() {
     home.ctl(&["sync", "pull"]).ok();
     assert!(home.status()["warnings"].to_string().contains("sync keeps failing"));
 }
+
+#[test]
+fn a_first_sync_does_not_overwrite_a_phone_s_file_that_is_withheld() {
+    let server = Mock::start();
+    let theirs = phone_file(&[&totp("Phone")], SYNC_PASSWORD);
+    server.put(PHONE_FILE, theirs.clone());
+    server.sabotage(|seen, _| (seen.method == "GET").then(|| Fault::Answer(answer(404, "", b""))));
+    let home = Home::with_accounts(&[&totp("Finch")]);
+    set_up_with(&home, &[&server.url], &[]).fails(1, "does not hand it out");
+    assert_eq!(server.get(PHONE_FILE), theirs);
+}

@@ -101,7 +101,7 @@ fn an_upload_by_the_phone_during_a_sync_is_not_lost() {
 }
 
 #[test]
-fn our_own_upload_that_was_cut_short_is_mended_even_after_a_restart() {
+fn our_own_upload_that_was_cut_short_is_mended_even_after_a_restart_and_a_refusal() {
     let server = Mock::start();
     let home = machine(&[&server.url], &[]);
     server.sabotage(|seen, files| {
@@ -113,6 +113,8 @@ fn our_own_upload_that_was_cut_short_is_mended_even_after_a_restart() {
     home.add(&totp("Finch"));
     home.ctl(&["sync"]).fails(1, "cannot reach the server");
     home.kill_daemon();
+    server.sabotage(|seen, _| (seen.method == "PUT").then(|| Fault::Answer(answer(507, "", b""))));
+    home.ctl_with(&["sync", "--stdin"], PASSPHRASE).fails(1, "status 507");
     server.mend();
     home.ctl_with(&["sync", "--stdin"], PASSPHRASE).ok();
     assert_eq!(on_phone(&server.get(PHONE_FILE), SYNC_PASSWORD), ["Finch"]);
@@ -177,16 +179,20 @@ fn a_server_cannot_test_guesses_at_a_secret_by_altering_the_file() {
     let mut file: Value = serde_json::from_slice(&server.get(PHONE_FILE)).unwrap();
     let bytes = file["encryption"]["data"].as_str().unwrap().as_bytes();
     let ciphertext = BASE64.decode(bytes).unwrap();
-    // The third block lies within Finch's secret. A right guess at its first byte makes a comment.
-    let (mut iv, rest) = (ciphertext[16..32].to_vec(), &ciphertext[32..]);
-    assert_eq!(totp("Finch")[32..48], secret("Finch")[..16]);
-    iv[0] ^= secret("Finch").as_bytes()[0] ^ b'#';
-    file["encryption"]["iv"] = BASE64.encode(&iv).into();
-    file["encryption"]["data"] = BASE64.encode(rest).into();
-    server.put(PHONE_FILE, file.to_string());
-    let uploads = server.count("PUT");
-    home.ctl(&["sync"]).fails(1, "damaged");
-    assert_eq!(server.count("PUT"), uploads);
+    let plaintext = totp("Finch").into_bytes();
+    assert_eq!(plaintext[32..48], secret("Finch").as_bytes()[..16]);
+    // The third block lies within Finch's secret. Right guesses at it can turn it into a comment,
+    // or into a scheme with a padding byte at its end.
+    for (wanted, end) in [(&b"#"[..], ciphertext.len()), (b"otpauth://totp/\x01", 48)] {
+        let mut iv = ciphertext[16..32].to_vec();
+        wanted.iter().enumerate().for_each(|(at, byte)| iv[at] ^= plaintext[32 + at] ^ byte);
+        file["encryption"]["iv"] = BASE64.encode(&iv).into();
+        file["encryption"]["data"] = BASE64.encode(&ciphertext[32..end]).into();
+        server.put(PHONE_FILE, file.to_string());
+        let uploads = server.count("PUT");
+        home.ctl(&["sync"]).fails(1, "damaged");
+        assert_eq!(server.count("PUT"), uploads);
+    }
 }
 
 #[test]

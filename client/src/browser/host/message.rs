@@ -188,8 +188,8 @@ pub(super) enum HostError {
     Picture(FileError),
     #[error("no QR code has been read. Choose “Add from this page” again")]
     NothingScanned,
-    #[error("nothing was copied: {0}")]
-    NotCopied(String),
+    #[error("{0}")]
+    Clipboard(String),
 }
 
 impl From<Error> for HostError {

@@ -94,7 +94,7 @@ impl Relay {
     fn place(&mut self) -> Result<Reply, HostError> {
         let code = self.to_copy.take().ok_or(HostError::BadRequest)?;
         let Status { clear_clipboard_after, .. } = self.call(&proto::Request::Status)?;
-        keeper::start(&code, clear_clipboard_after).map_err(HostError::NotCopied)?;
+        keeper::start(&code, clear_clipboard_after).map_err(HostError::Clipboard)?;
         Ok(Reply::Done)
     }
 

@@ -54,22 +54,27 @@ async fn connect() -> Result<SecretService<'static>, KeyringError> {
     within(DEADLINE, SecretService::connect(EncryptionType::Dh)).await
 }
 
-/// The items of that name, ready to be read.
+/// The items of that name, ready to be read. Locked copies of an unlocked one are left out.
 async fn find<'a>(
     service: &'a SecretService<'_>,
     vault_id: &str,
     key_id: &str,
 ) -> Result<Vec<Item<'a>>, KeyringError> {
     let found = within(DEADLINE, service.search_items(attributes(vault_id, key_id))).await?;
+    if !found.unlocked.is_empty() {
+        return Ok(found.unlocked);
+    }
     // Some keyrings hide the items of a locked collection.
-    if found.unlocked.is_empty() || !found.locked.is_empty() {
-        open_collection(service).await?;
+    let collection = open_collection(service).await?;
+    let inside = format!("{}/", collection.collection_path);
+    for item in &found.locked {
+        // Unlocking an item of another collection could ask for that collection's password.
+        if !item.item_path.starts_with(&inside) {
+            return Err(KeyringError::Locked);
+        }
+        within(CONSENT_DEADLINE, item.unlock()).await?;
     }
-    if !found.locked.is_empty() {
-        let items: Vec<_> = found.locked.iter().collect();
-        within(CONSENT_DEADLINE, service.unlock_all(&items)).await?;
-    }
-    Ok(found.unlocked.into_iter().chain(found.locked).collect())
+    Ok(found.locked)
 }
 
 fn attributes<'a>(vault_id: &'a str, key_id: &'a str) -> HashMap<&'a str, &'a str> {

@@ -39,12 +39,19 @@ pub(super) struct Mark {
     stamps: Stamps,
     #[serde(rename = "c", skip_serializing_if = "is_default")]
     counter: Counter,
-    /// Whether the counter has gone up here since the last merge.
-    #[serde(rename = "u", skip_serializing_if = "is_default")]
-    has_counted: bool,
+    #[serde(rename = "u", skip_serializing_if = "Option::is_none")]
+    unmerged: Option<Counting>,
     /// Zero until the account has been in the list.
     #[serde(rename = "r")]
     rank: Stamped<u64>,
+}
+
+/// What this machine has done with a HOTP counter since its last merge.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+struct Counting {
+    from: u64,
+    went_up: bool,
+    went_down: bool,
 }
 
 /// Of the parameters, issuer, name, groups, note, favourite and sites.
@@ -66,7 +73,7 @@ impl Mark {
             presence: record.presence,
             stamps: Stamps(stamps),
             counter: record.counter,
-            has_counted: false,
+            unmerged: None,
             rank: record.rank,
         }
     }
@@ -97,11 +104,12 @@ impl Mark {
         (self.rank.1, self.aliases.iter().copied().fold(id, Ord::min))
     }
 
-    /// Another machine's setback cannot have known of the codes used here since the last merge.
-    pub(super) fn keep_used_codes(&self, merged: &mut Counter) {
-        if self.has_counted {
-            merged.set(merged.value().max(self.counter.value()));
-        }
+    /// The least that the counter may be after a merge with machines that are at `theirs`. A
+    /// setback on either side cannot have known of the codes that the other used meanwhile.
+    pub(super) fn counter_floor(&self, theirs: impl FnOnce() -> u64) -> Option<u64> {
+        let Counting { from, went_up, went_down } = self.unmerged?;
+        let theirs = went_down.then(theirs).filter(|theirs| *theirs > from);
+        theirs.max(went_up.then(|| self.counter.value()))
     }
 
     pub(super) fn came_from_phone(&mut self) {
@@ -126,7 +134,14 @@ impl Mark {
         for (stamp, _) in self.stamps.0.iter_mut().zip(edited).filter(|(_, edited)| *edited) {
             *stamp = after(*stamp, now);
         }
-        self.has_counted |= new.params.kind.counter() > old.params.kind.counter();
+        if let Some((from, to)) = old.params.kind.counter().zip(new.params.kind.counter())
+            && from != to
+        {
+            let fresh = Counting { from, went_up: false, went_down: false };
+            let counting = self.unmerged.get_or_insert(fresh);
+            counting.went_up |= to > from;
+            counting.went_down |= to < from;
+        }
     }
 }
 

@@ -35,6 +35,11 @@ impl Holdings {
 
     /// Merges what the others say. No secret that was here is gone afterwards.
     pub(super) fn merge(&mut self, others: Replica) -> Result<(), Error> {
+        let floor = |entry: &Entry| {
+            let mark = self.marks.held.get(&entry.id)?;
+            Some((entry.id, mark.counter_floor(|| others.counter_of(&mark.record(entry)))?))
+        };
+        let floors: HashMap<AccountId, u64> = self.entries().filter_map(floor).collect();
         let mut replica = self.replica();
         replica.merge(others);
         replica.settle();
@@ -47,8 +52,8 @@ impl Holdings {
                 // Scripts and tokens know an account by the id that it has here, so that stays.
                 let known =
                     record.ids.iter().filter_map(|id| Some((*positions.get(id)?, *id))).min();
-                if let Some(mark) = known.and_then(|(_, id)| self.marks.held.get(&id)) {
-                    mark.keep_used_codes(&mut record.counter);
+                if let Some(floor) = known.and_then(|(_, id)| floors.get(&id)) {
+                    record.counter.set(record.counter.value().max(*floor));
                 }
                 let is_wanted = record.presence.place != Place::Destroyed;
                 let new = record.ids.first().filter(|_| is_wanted).map(|id| (usize::MAX, *id));

@@ -58,6 +58,14 @@ impl Replica {
         }
     }
 
+    /// How far this has the HOTP counter of the account that `ours` stands for.
+    pub(super) fn counter_of(&self, ours: &Record) -> u64 {
+        let records =
+            ours.body.iter().filter_map(|b| self.secrets.get(&Fingerprint::of(&b.secret)));
+        let same = records.flatten().filter(|record| !record.ids.is_disjoint(&ours.ids));
+        same.map(|record| record.counter.value()).max().unwrap_or(0)
+    }
+
     /// What may leave this machine: nothing of an account that any machine has destroyed.
     pub(super) fn published(mut self) -> Self {
         let records = self.secrets.values_mut().flatten();

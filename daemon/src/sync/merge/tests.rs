@@ -266,8 +266,11 @@ fn a_counter_can_be_set_back_but_not_past_a_code_that_was_used_meanwhile() {
 fn a_mistyped_counter_that_was_mended_takes_no_other_machine_back() {
     let base = machine(&[Add(1, HOTP)]);
     let mended = base.after(&[SetParams(0, counter(5000)), SetParams(0, counter(6))], 2000);
-    let busy = base.after(&[Advance(0), Advance(0), Advance(0)], 0).with(&mended);
-    assert_meet(&busy, &mended, &[account(1, counter(8), "new")]);
+    let busy = base.after(&[Advance(0), Advance(0), Advance(0)], 0);
+    let expected = [account(1, counter(8), "new")];
+    // Whichever of them syncs first.
+    assert_meet(&busy.with(&mended.with(&base)), &mended.with(&base), &expected);
+    assert_meet(&mended.with(&busy.with(&base)), &busy.with(&base), &expected);
 }
 
 #[test]
