@@ -106,6 +106,7 @@ def one_round() -> dict[str, float]:
     use("small")
     times = {"oathtool": median_ms(OATHTOOL, 300)}
     times["get"] = median_ms(GET, 300)
+    times["minimal"] = median_ms("minimal-client", 300)
     times |= on_one_core()
     use("large")
     times["get large"] = median_ms(GET, 300)
@@ -126,6 +127,7 @@ def compare() -> None:
         ("`oathtool --totp`", "oathtool", None, ""),
         ("`get`, 100 accounts", "get", "oathtool", "oathtool"),
         ("The same, with all on one core", "get pinned", "oathtool pinned", "oathtool"),
+        ("A minimal C client of the same daemon", "minimal", "oathtool", "oathtool"),
         ("`pass otp`", "pass", "get", "`get`"),
         ("`keepassxc-cli show -t`", "keepassxc", "get", "`get`"),
         ("`get`, 10,000 accounts", "get large", "get", "that at 100"),
