@@ -3,6 +3,7 @@
 use std::{borrow::Cow, sync::LazyLock};
 
 use data_encoding::{BASE64_NOPAD, Encoding};
+use unicode_normalization::UnicodeNormalization;
 use url::Url;
 
 use super::Reason;
@@ -60,16 +61,17 @@ fn number_or<T: TryFrom<i128>>(text: &str, default: T) -> Option<T> {
     present(text).map_or(Some(default), whole_number)
 }
 
-/// Reads `30`, and also the `30.0` or `3e1` that a script may have made of it.
+/// Reads `30`, and also the `30.0`, `3e1` or `３０` that a script or a keyboard may have made of it.
 pub(crate) fn whole_number<T: TryFrom<i128>>(text: &str) -> Option<T> {
-    let text = text.trim();
+    let text: String = text.trim().nfkc().collect();
     let exact = |number: &f64| number.fract() == 0.0 && number.abs() < 2f64.powi(53);
     let rounded = || text.parse().ok().filter(exact).map(|number| number as i128);
     text.parse::<i128>().ok().or_else(rounded)?.try_into().ok()
 }
 
 pub(crate) fn is_true(text: &str) -> bool {
-    ["true", "1", "1.0", "yes"].iter().any(|word| text.trim().eq_ignore_ascii_case(word))
+    ["true", "yes"].iter().any(|word| text.trim().eq_ignore_ascii_case(word))
+        || whole_number(text) == Some(1)
 }
 
 /// Decodes base64 in either alphabet, padded or not, on one line or several.

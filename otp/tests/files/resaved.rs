@@ -90,6 +90,14 @@ fn csv_may_have_a_title_comments_and_other_separators() {
 }
 
 #[test]
+fn a_favourite_is_kept_however_its_one_is_spelled() {
+    for (mark, expected) in [("1", true), ("1.00E+00", true), ("１", true), ("0", false)] {
+        let text = format!("favorite,name,login_password,login_totp\n{mark},A,pw,$S\n");
+        assert_eq!(open_text(&text).into_accounts()[0].details.favourite, expected, "{mark}");
+    }
+}
+
+#[test]
 fn a_password_that_slid_into_the_totp_column_is_not_imported() {
     let header = "name,notes,login_password,login_totp";
     let contents = open_text(&format!("{header}\n\nA,one, two,hunter,\nB,,pw,$S\nC,\"x,pw,$S\n"));
