@@ -20,6 +20,12 @@ const VAULT_V1: &[u8] = include_bytes!("../fixtures/v1/vault");
 const LOCKOUT_V1: &[u8] = include_bytes!("../fixtures/v1/lockout");
 const EXPECTED_V1: &str = include_str!("../fixtures/v1/expected.json");
 
+/// The header, and where it ends.
+pub(crate) fn header_by_the_manual(file: &[u8]) -> (Value, usize) {
+    let end = 16 + u32::from_le_bytes(file[12..16].try_into().unwrap()) as usize;
+    (serde_json::from_slice(&file[16..end]).unwrap(), end)
+}
+
 /// The vault key and the payload, read by `docs/vault-format.md` and with none of the daemon's code.
 pub(crate) fn open_by_the_manual(file: &[u8], recovery_key: &str) -> (Vec<u8>, Value) {
     let open = |key: &[u8], sealed: &[u8], aad: &[u8]| {
@@ -30,8 +36,7 @@ pub(crate) fn open_by_the_manual(file: &[u8], recovery_key: &str) -> (Vec<u8>, V
             .unwrap()
     };
     let hex = |value: &Value| HEXLOWER.decode(value.as_str().unwrap().as_bytes()).unwrap();
-    let header_end = 16 + u32::from_le_bytes(file[12..16].try_into().unwrap()) as usize;
-    let header: Value = serde_json::from_slice(&file[16..header_end]).unwrap();
+    let (header, header_end) = header_by_the_manual(file);
     let slot =
         header["slots"].as_array().unwrap().iter().find(|slot| slot["kind"] == "recovery").unwrap();
     let mut wrapping_key = [0; 32];

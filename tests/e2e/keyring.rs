@@ -6,6 +6,7 @@ use rustix::process::Signal;
 use serde_json::json;
 
 use crate::{
+    formats::header_by_the_manual,
     keys::{recover, with_vault},
     support::{Bus, FLAUTHCTL, GITHUB, Home, Keyring, PASSPHRASE, Run},
 };
@@ -161,4 +162,25 @@ fn rekey_replaces_the_device_key_and_one_that_cannot_be_removed_is_reported() {
         .says(0, "still in the keyring");
     home.ctl_with(&["rekey", "--stdin"], PASSPHRASE).ok();
     assert_eq!(home.status()["warnings"], json!([]));
+}
+
+#[test]
+#[ignore = "needs gnome-keyring"]
+fn a_locked_copy_of_a_device_key_that_was_removed_is_reported() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let keyring = Keyring::start(&bus);
+    init_with_pin(&home);
+    let vault = fs::read(home.data("vault")).unwrap();
+    let header = header_by_the_manual(&vault).0;
+    let [vault_id, key_id] =
+        [&header["id"], &header["slots"][0]["device_key"]].map(|id| id.as_str().unwrap());
+    home.command("secret-tool")
+        .args(["store", "--label=copy", "--collection=session", "application", "flauthd"])
+        .args(["vault", vault_id, "key", key_id])
+        .run_with(&keyring.keys()[0])
+        .ok();
+    keyring.lock();
+    home.ctl_with(&["passwd", "--passphrase", "--stdin"], format!("4711\n{PASSPHRASE}\n"))
+        .says(0, "still in the keyring");
 }

@@ -47,7 +47,9 @@ pub(crate) async fn delete(vault_id: &str, key_id: &str) -> Result<(), KeyringEr
     for item in find(&service, vault_id, key_id).await? {
         within(CONSENT_DEADLINE, item.delete()).await?;
     }
-    Ok(())
+    // A locked copy would still open old copies of the vault.
+    let left = within(DEADLINE, service.search_items(attributes(vault_id, key_id))).await?;
+    if left.locked.is_empty() { Ok(()) } else { Err(KeyringError::Locked) }
 }
 
 async fn connect() -> Result<SecretService<'static>, KeyringError> {
