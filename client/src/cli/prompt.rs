@@ -20,7 +20,7 @@ impl Prompt {
         Terminal::open().map(Self)
     }
 
-    /// For what is read from standard input, unless that is a terminal.
+    /// `None` also where standard input is a file or a pipe, which then has the answer.
     pub(crate) fn for_standard_input() -> Option<Self> {
         Self::open().filter(|_| io::stdin().is_terminal())
     }

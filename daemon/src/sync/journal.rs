@@ -65,6 +65,10 @@ impl Journal {
         self.notes.borrow().as_ref().map(read)
     }
 
+    pub(super) fn unfinished_uploads(&self) -> Vec<String> {
+        self.read(|notes| notes.unfinished_uploads.clone()).unwrap_or_default()
+    }
+
     pub(super) fn update(&self, change: impl FnOnce(&mut Notes)) {
         let mut notes = self.read(Notes::clone).unwrap_or_default();
         change(&mut notes);

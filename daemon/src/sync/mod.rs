@@ -163,11 +163,8 @@ pub(crate) async fn handle(daemon: &Daemon, request: SyncRequest) -> Result<Sync
             let work = setup::set_up(daemon, *remote, password, phone);
             let reply = while_open(daemon, TIME_LIMIT, work).await?;
             if reply == SyncReply::Done {
-                let unfinished = daemon.sync.journal.read(|notes| notes.unfinished_uploads.clone());
-                let notes = Notes {
-                    unfinished_uploads: unfinished.unwrap_or_default(),
-                    ..Notes::default()
-                };
+                let unfinished_uploads = daemon.sync.journal.unfinished_uploads();
+                let notes = Notes { unfinished_uploads, ..Notes::default() };
                 daemon.sync.relink(daemon, Some(notes));
                 daemon.state().log(&Record::new(Happening::Sync).detail("set up"));
             }

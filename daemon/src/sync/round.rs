@@ -146,11 +146,8 @@ impl Round<'_> {
         let (keys, phone) = super::link(daemon, |link| (link.keys.clone(), link.phone.clone()))?;
         let found = match &phone {
             Some(phone) => {
-                let unfinished = daemon.sync.journal.read(|notes| notes.unfinished_uploads.clone());
-                Some(
-                    phone::fetch(remote, phone, &keys.password, unfinished.unwrap_or_default())
-                        .await?,
-                )
+                let unfinished = daemon.sync.journal.unfinished_uploads();
+                Some(phone::fetch(remote, phone, &keys.password, unfinished).await?)
             }
             None => None,
         };

@@ -41,36 +41,32 @@ pub(crate) struct Watch {
 
 impl Watch {
     pub(crate) fn run(self, input: Input) -> Result<(), Failure> {
-        watch(input, self.query.join(" "))
-    }
-}
-
-fn watch(input: Input, query: String) -> Result<(), Failure> {
-    if !io::stdout().is_terminal() {
-        return Err(Failure::usage(
-            "the live list needs a terminal. For a script, use `flauthctl list --codes`",
-        ));
-    }
-    let mut session = Session::open(input)?;
-    let status = session.status()?;
-    // A missing or damaged vault is reported here, and one without a PIN is opened.
-    let asks_itself =
-        gate::takes_typing(status.methods) && !input.is_piped() && !input.uses_dialog();
-    if !asks_itself {
-        session.open_and_hold()?;
-    }
-
-    let (sender, messages) = mpsc::channel();
-    let mut app = App::new(query, sender.clone(), &messages);
-    drop(session);
-    let mut screen = Screen::enter().map_err(Failure::cannot("use the terminal"))?;
-    thread::spawn(move || {
-        while let Ok(event) = crossterm::event::read() {
-            let _ = sender.send(Message::Terminal(event));
+        if !io::stdout().is_terminal() {
+            return Err(Failure::usage(
+                "the live list needs a terminal. For a script, use `flauthctl list --codes`",
+            ));
         }
-        let _ = sender.send(Message::TerminalClosed);
-    });
-    run(&mut app, &mut screen, &messages).map_err(Failure::cannot("use the terminal"))
+        let mut session = Session::open(input)?;
+        let status = session.status()?;
+        // A missing or damaged vault is reported here, and one without a PIN is opened.
+        let asks_itself =
+            gate::takes_typing(status.methods) && !input.is_piped() && !input.uses_dialog();
+        if !asks_itself {
+            session.open_and_hold()?;
+        }
+
+        let (sender, messages) = mpsc::channel();
+        let mut app = App::new(self.query.join(" "), sender.clone(), &messages);
+        drop(session);
+        let mut screen = Screen::enter().map_err(Failure::cannot("use the terminal"))?;
+        thread::spawn(move || {
+            while let Ok(event) = crossterm::event::read() {
+                let _ = sender.send(Message::Terminal(event));
+            }
+            let _ = sender.send(Message::TerminalClosed);
+        });
+        run(&mut app, &mut screen, &messages).map_err(Failure::cannot("use the terminal"))
+    }
 }
 
 fn run(app: &mut App, screen: &mut Screen, messages: &Receiver<Message>) -> io::Result<()> {

@@ -47,7 +47,7 @@ pub(crate) fn tell(message: &str, moot: impl FnMut() -> bool) {
 /// The program that would be tried first.
 pub(crate) fn check() -> Result<String, String> {
     let program = programs().into_iter().next().ok_or_else(not_installed)?;
-    Ok(text::printable(&program.to_string_lossy()))
+    Ok(text::path(program.as_ref()))
 }
 
 fn programs() -> Vec<OsString> {

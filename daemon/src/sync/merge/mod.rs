@@ -53,7 +53,7 @@ impl Holdings {
                 let known =
                     record.ids.iter().filter_map(|id| Some((*positions.get(id)?, *id))).min();
                 if let Some(floor) = known.and_then(|(_, id)| floors.get(&id)) {
-                    record.counter.set(record.counter.value().max(*floor));
+                    record.counter.raise_to(*floor);
                 }
                 let is_wanted = record.presence.place != Place::Destroyed;
                 let new = record.ids.first().filter(|_| is_wanted).map(|id| (usize::MAX, *id));

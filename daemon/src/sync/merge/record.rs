@@ -82,6 +82,11 @@ impl Counter {
         }
     }
 
+    /// Unlike [`Self::reached`], this also lifts a setback that stands.
+    pub(super) fn raise_to(&mut self, least: u64) {
+        self.set(self.value().max(least));
+    }
+
     /// Takes note that some machine got as far as `value`.
     pub(super) fn reached(&mut self, value: u64) {
         self.highest = self.highest.max(value);
@@ -179,7 +184,7 @@ impl Record {
         let counter = self.counter.value().max(twin.counter.value());
         let own = self.body.clone();
         self.join(twin.clone());
-        self.counter.set(counter.max(self.counter.value()));
+        self.counter.raise_to(counter);
         let mut whole = self.clone();
         if let Some(body) = &mut whole.body {
             own.iter().chain(&twin.body).for_each(|part| body.take_in(part));
