@@ -6,7 +6,7 @@ use std::time::Duration;
 use flauth_otp::{AccountError, MAX_ACCOUNTS};
 use serde::{Deserialize, Serialize};
 
-use crate::{AccountInfo, Generation, Methods, sync::SyncError, token::TokenError};
+use crate::{AccountInfo, Generation, KeyringError, Methods, sync::SyncError, token::TokenError};
 
 /// Why a request failed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
@@ -83,32 +83,6 @@ pub enum Error {
     Token(#[from] TokenError),
     #[error("that code has been handed out already. Ask again at Unix time {until}")]
     AlreadyServed { until: u64 },
-}
-
-/// Why the device key is out of reach. None of these counts as a wrong PIN.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
-#[non_exhaustive]
-pub enum KeyringError {
-    #[error("no keyring is available ({cause})")]
-    Unavailable { cause: String },
-    #[error("the keyring is locked")]
-    Locked,
-    #[error("the keyring did not answer in time")]
-    Silent,
-    #[error("the keyring does not hold this vault's device key")]
-    KeyMissing,
-}
-
-impl KeyringError {
-    fn remedy(&self) -> &'static str {
-        match self {
-            Self::KeyMissing => "Set a new way in with `flauthctl passwd --recovery`",
-            Self::Unavailable { .. } | Self::Locked | Self::Silent => {
-                "Start or unlock it and try again. Without it, only a passphrase or the recovery \
-                 key works (`flauthctl unlock --recovery`)"
-            }
-        }
-    }
 }
 
 fn whole_seconds(duration: Duration) -> u128 {

@@ -11,6 +11,7 @@ mod error;
 pub mod frame;
 mod hello;
 mod id;
+mod keyring;
 pub mod log;
 mod paths;
 mod platform;
@@ -20,9 +21,10 @@ pub mod startup;
 pub mod sync;
 pub mod token;
 
-pub use error::{Error, KeyringError};
+pub use error::Error;
 pub use hello::{Hello, PROTOCOL_VERSION, Role, Welcome};
 pub use id::AccountId;
+pub use keyring::KeyringError;
 pub use paths::{PathError, Paths};
 // For the daemon and the clients of this release alone.
 #[cfg(windows)]
