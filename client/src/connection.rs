@@ -10,6 +10,7 @@ use flauth_proto::{
     Status, Welcome,
     frame::{self, FrameError},
 };
+use serde::Serialize;
 use zeroize::Zeroizing;
 
 use crate::{
@@ -105,7 +106,10 @@ impl Connection {
     }
 
     /// Sends a request and waits for its reply, whose payload is `T`.
-    pub(crate) fn call<T: FromReply>(&mut self, request: &Request) -> Result<T, ClientError> {
+    pub(crate) fn call<T: FromReply>(
+        &mut self,
+        request: &impl Serialize,
+    ) -> Result<T, ClientError> {
         let first_role = self.unsent_hello.as_ref().map(|hello| hello.role.clone());
         let sent = self.send(request);
         // A daemon that was just exiting. It reads no request before it has sent its welcome.
@@ -120,7 +124,7 @@ impl Connection {
     }
 
     /// Sends a request whose reply the caller will poll for with [`Self::try_reply`].
-    pub(crate) fn send(&mut self, request: &Request) -> Result<(), ClientError> {
+    pub(crate) fn send(&mut self, request: &impl Serialize) -> Result<(), ClientError> {
         let mut bytes = Zeroizing::new(Vec::new());
         if let Some(hello) = &self.unsent_hello {
             frame::encode(hello, &mut bytes)?;

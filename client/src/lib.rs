@@ -5,6 +5,7 @@ mod cli;
 mod clipboard;
 pub mod companion;
 mod connection;
+mod keyring;
 mod launch;
 mod live;
 mod pinentry;

@@ -3,7 +3,7 @@
 use std::{future, io, rc::Rc, time::Duration};
 
 use flauth_proto::{
-    Credential, Error, Hello, PROTOCOL_VERSION, Reply, Request, Role, Welcome,
+    Credential, Error, Hello, LaterRequest, PROTOCOL_VERSION, Reply, Request, Role, Welcome,
     frame::{self, FrameError},
 };
 use interprocess::local_socket::tokio::{Listener, Stream, prelude::*};
@@ -96,10 +96,16 @@ impl Connection {
         };
 
         loop {
+            let body = self.receive().await?;
+            if let Some(request) = LaterRequest::decode(&body).filter(|_| !is_stranger) {
+                self.send(&Box::pin(self.daemon.handle_later(&caller, request)).await).await?;
+                continue;
+            }
             // A client of another release may do one thing: stop this daemon.
-            let request = frame::decode::<Request>(&self.receive().await?)
+            let request = frame::decode::<Request>(&body)
                 .ok()
                 .filter(|request| !is_stranger || *request == Request::Stop);
+            drop(body);
             match request {
                 None => self.send(&Err::<Reply, _>(Error::UnknownRequest)).await?,
                 Some(Request::Subscribe) => self.push_events(&caller).await?,

@@ -58,8 +58,6 @@ pub(crate) struct State {
     pub(crate) grants: Grants,
     pub(crate) bad_tokens: Throttle,
     pub(crate) served: Served,
-    /// The keyring would not give up a device key that still opens old copies of the vault.
-    pub(crate) has_stale_device_key: bool,
     audit: Audit,
     vault: Option<Vault>,
     grace: Grace,
@@ -80,7 +78,6 @@ impl State {
             grants: Grants::load(&paths.data),
             bad_tokens: Throttle::default(),
             served: Served::load(&paths.data),
-            has_stale_device_key: false,
             audit: Audit::new(&paths.data),
             vault: None,
             grace: Grace::default(),
@@ -303,10 +300,7 @@ impl State {
     }
 
     fn warnings(&self) -> impl Iterator<Item = String> {
-        let stale_key = "an old device key is still in the keyring, and opens old copies of the vault. \
-                         Run `flauthctl rekey`";
-        let stale_key = self.has_stale_device_key.then(|| stale_key.to_owned());
-        self.store.warnings().into_iter().chain(stale_key).chain(self.config_warning.clone())
+        self.store.warnings().into_iter().chain(self.config_warning.clone())
     }
 
     fn realign_grants(&mut self) {

@@ -12,6 +12,7 @@ pub mod frame;
 mod hello;
 mod id;
 mod keyring;
+mod later;
 pub mod log;
 mod paths;
 mod platform;
@@ -25,6 +26,8 @@ pub use error::Error;
 pub use hello::{Hello, PROTOCOL_VERSION, Role, Welcome};
 pub use id::AccountId;
 pub use keyring::KeyringError;
+#[doc(hidden)]
+pub use later::LaterRequest;
 pub use paths::{PathError, Paths};
 // For the daemon and the clients of this release alone.
 #[cfg(windows)]

@@ -2,7 +2,7 @@
 
 use flauth_otp::SecretText;
 use flauth_proto::{
-    Credential, Diagnosis, Error, Method, MethodChange, Methods, NewKeys, Request, State,
+    Credential, Error, KeyringError, Method, MethodChange, Methods, NewKeys, Request, State,
 };
 use serde_json::json;
 
@@ -117,9 +117,12 @@ impl Command {
                     MethodChange::AddPassphrase(new_secret(input, Choice::Passphrase)?)
                 } else {
                     let choice = match method.choice() {
-                        Some(choice) => choice,
+                        Some(Choice::Passphrase) => Choice::Passphrase,
+                        Some(choice) => {
+                            session.probe_keyring().map(|()| choice).map_err(Error::from)?
+                        }
                         None if before.passphrase && !before.pin => Choice::Passphrase,
-                        None => choose_by_keyring(session, (!recovery).then_some(before))?,
+                        None => choose_by_keyring(session, (!recovery).then_some(before)),
                     };
                     MethodChange::Set(new_method(input, choice)?)
                 };
@@ -136,6 +139,7 @@ impl Command {
                     "A fingerprint unlocks with a key kept in the keyring. Whoever can read your \
                      keyring and the vault file will need neither finger nor PIN.",
                 );
+                session.probe_keyring().map_err(Error::from)?;
                 change_method(session, &MethodChange::EnableFingerprint)
             }
             Self::Fingerprint(Fingerprint::Disable) => {
@@ -151,13 +155,20 @@ fn init(session: &mut Session, flags: MethodFlags, json: bool) -> Result<(), Fai
         session
             .call_once::<NewKeys>(&Request::Init { method: Method::Pin(SecretText::default()) })?;
     }
-    let choice = flags.choice().map_or_else(|| choose_by_keyring(session, None), Ok)?;
+    let without_keyring = |cause: &KeyringError| {
+        Failure::other(format!("{cause}. Start or unlock it, or use `flauthctl init --passphrase`"))
+    };
+    let choice = match flags.choice() {
+        Some(Choice::Passphrase) => Choice::Passphrase,
+        Some(choice) => {
+            session.probe_keyring().map(|()| choice).map_err(|cause| without_keyring(&cause))?
+        }
+        None => choose_by_keyring(session, None),
+    };
     let method = new_method(session.input(), choice)?;
     let keys: NewKeys = session.call_once(&Request::Init { method }).map_err(|failure| {
         match failure.daemon_error() {
-            Some(Error::Keyring(cause)) => Failure::other(format!(
-                "{cause}. Start or unlock it, or use `flauthctl init --passphrase`"
-            )),
+            Some(Error::Keyring(cause)) => without_keyring(cause),
             _ => failure,
         }
     })?;
@@ -168,12 +179,12 @@ fn init(session: &mut Session, flags: MethodFlags, json: bool) -> Result<(), Fai
 }
 
 /// A PIN is offered only where a keyring can back it. A vault that `has` a PIN keeps to one.
-fn choose_by_keyring(session: &mut Session, has: Option<Methods>) -> Result<Choice, Failure> {
+fn choose_by_keyring(session: &mut Session, has: Option<Methods>) -> Choice {
     if has.is_some_and(|methods| methods.pin) {
-        return Ok(Choice::Pin);
+        return Choice::Pin;
     }
-    Ok(match session.call_once::<Diagnosis>(&Request::Diagnose)?.keyring {
-        Ok(()) | Err(flauth_proto::KeyringError::KeyMissing) => {
+    match session.probe_keyring() {
+        Ok(()) => {
             output::say(
                 "A keyring answers, so a short PIN will do: it is joined with a key kept there.\n\
                  For a vault that also opens without the keyring, use --passphrase.",
@@ -187,7 +198,7 @@ fn choose_by_keyring(session: &mut Session, has: Option<Methods>) -> Result<Choi
             ));
             Choice::Passphrase
         }
-    })
+    }
 }
 
 fn new_method(input: Input, choice: Choice) -> Result<Method, Failure> {

@@ -4,6 +4,7 @@ use flauth_proto::{Credential, Error, FromReply, Methods, Request, Role, State, 
 
 use crate::{
     connection::{ClientError, Connection},
+    keyring,
     pinentry::{self, Answer},
     text,
 };
@@ -19,15 +20,27 @@ pub(super) fn unlock(
     moot: impl Fn() -> bool,
     mention: impl Fn(String),
 ) -> Result<Option<Unlocked>, String> {
-    let mut complaint = None;
+    let (mut complaint, mut keyring) = (None, None);
     loop {
-        let status: Status = call(&Request::Status).map_err(|error| error.to_string())?;
+        let mut status: Status = call(&Request::Status).map_err(|error| error.to_string())?;
         if status.state == State::Unlocked {
             return Ok(Some(Unlocked { failed_tries: 0 }));
         }
         if let Some(retry_in) = status.retry_in {
             pinentry::tell_unless(&text::sentence(&Error::LockedOut { retry_in }), moot);
             return Ok(None);
+        }
+        let ready =
+            || Ok(keyring::ready(&mut Connection::open(Role::Owner)?, status.methods, || ()));
+        if keyring.is_none() {
+            keyring = Some(ready().map_err(|error: ClientError| error.to_string())?);
+        }
+        if let Some(Err(cause)) = &keyring {
+            if !status.methods.passphrase {
+                return Err(Error::Keyring(cause.clone()).to_string());
+            }
+            status.methods.pin = false;
+            complaint.get_or_insert_with(|| text::sentence(cause));
         }
         // With no vault or a damaged one, the daemon's answer says so.
         let credential = if status.methods.no_pin || status.methods == Methods::default() {

@@ -31,6 +31,20 @@ pub(crate) use system::{
     },
 };
 
+/// Which device key, in a keyring's terms.
+pub(crate) struct KeyName<'a> {
+    pub(crate) vault: String,
+    pub(crate) key: String,
+    /// Whether these are its bytes. Not every keyring can be searched by `key`.
+    pub(crate) fits: &'a dyn Fn(&[u8]) -> bool,
+}
+
+pub(crate) struct FoundKey {
+    pub(crate) key: zeroize::Zeroizing<Vec<u8>>,
+    /// The program that had it, on a system that has several.
+    pub(crate) keyring: Option<String>,
+}
+
 /// The verdict of a fingerprint reader.
 #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only fprintd gives one"))]
 pub(crate) enum Finger {

@@ -1,6 +1,6 @@
 //! The one place that decides what a caller may do, and what holds the vault open.
 
-use flauth_proto::{Credential, Error, Request, Role, Target, token::TokenRequest};
+use flauth_proto::{Credential, Error, LaterRequest, Request, Role, Target, token::TokenRequest};
 
 /// What a permitted request does to the grace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +56,19 @@ pub(crate) fn check(role: &Role, request: &Request) -> Result<Presence, Error> {
         Role::Owner => Ok(presence),
         Role::Browser if browser_may => Ok(presence),
         Role::Token(_) if token_may => Ok(Background),
+        Role::Browser | Role::Token(_) => Err(Error::NotAllowed),
+    }
+}
+
+/// None of these holds the vault open, and a token may send none.
+pub(crate) fn check_later(role: &Role, request: LaterRequest) -> Result<(), Error> {
+    let browser_may = match request {
+        LaterRequest::FindDeviceKey { .. } => true,
+        LaterRequest::ProbeKeyring { .. } => false,
+    };
+    match role {
+        Role::Owner => Ok(()),
+        Role::Browser if browser_may => Ok(()),
         Role::Browser | Role::Token(_) => Err(Error::NotAllowed),
     }
 }

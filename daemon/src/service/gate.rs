@@ -8,22 +8,42 @@ use super::Daemon;
 use crate::{
     audit::{Happening, Record},
     clock::Uptime,
-    crypto::{self, Hex, Key},
+    crypto::{self, Key},
     platform::{self, Finger},
     policy::grace::View,
     state::LockCause,
-    vault::{self, DeviceKey, Factors, Header, RecoveryKey, SlotKind},
+    vault::{self, Factors, Header, RecoveryKey, Slot, SlotKind},
 };
 
 /// The owner has just proved themselves. While this lives, no other credential is checked and
 /// only a deliberate lock closes the vault.
 pub(crate) struct Proof<'a> {
     daemon: &'a Daemon,
-    _turn: MutexGuard<'a, ()>,
+    turn: Option<MutexGuard<'a, ()>>,
     /// The slot that opened, and what opened it.
     pub(super) kind: SlotKind,
     pub(super) factors: Factors,
     failed_tries: u32,
+}
+
+impl Proof<'_> {
+    /// Lets other credentials be checked during `work`, which may wait on a keyring's dialog.
+    /// It fails if the ways in change meanwhile.
+    pub(super) async fn aside<T>(
+        &mut self,
+        work: impl Future<Output = Result<T, Error>>,
+    ) -> Result<T, Error> {
+        let slots = || Ok::<_, Error>(self.daemon.state().vault()?.header().slots.clone());
+        let (before, epoch) = (slots()?, self.daemon.state().lock_epoch());
+        self.turn = None;
+        let result = work.await;
+        self.turn = Some(self.daemon.gate.lock().await);
+        if self.daemon.state().lock_epoch() != epoch {
+            return Err(Error::Locked);
+        }
+        self.daemon.state().touch(View::Proof);
+        if slots()? == before { result } else { Err(Error::VaultChanged) }
+    }
 }
 
 impl Drop for Proof<'_> {
@@ -56,16 +76,16 @@ impl Daemon {
             // Outside the gate, so that a PIN can be typed instead.
             self.await_finger().await?;
         }
-        let turn = self.gate.lock().await;
-        let header = self.state().store.header()?;
-        let (kind, mut factors) = slot_for(credential, &header)?;
-        let slot = header.slot(kind).cloned().ok_or_else(|| missing_slot(kind))?;
-        if kind != SlotKind::Recovery {
-            self.state().refuse_if_locked_out()?;
-        }
-        if let Some(key_id) = &slot.device_key {
-            factors.device_key = Some(device_key(&header.id, key_id).await?);
-        }
+        let (turn, header, (slot, factors)) = loop {
+            let header = self.state().store.header()?;
+            let gathered = self.gather(credential.clone(), &header).await;
+            let turn = self.gate.lock().await;
+            if self.state().store.header()?.slots == header.slots {
+                break (turn, header, gathered?);
+            }
+        };
+        let kind = slot.kind;
+        self.refuse_if_locked_out(kind)?;
 
         let failed_tries = self.state().ledger.lockout().wrong_tries();
         if factors.password.is_some() {
@@ -78,7 +98,30 @@ impl Daemon {
 
         self.state().owner_proved(untold(failed_tries));
         self.admit(key, kind, epoch)?;
-        Ok(Proof { daemon: self, _turn: turn, kind, factors, failed_tries })
+        Ok(Proof { daemon: self, turn: Some(turn), kind, factors, failed_tries })
+    }
+
+    /// The slot that a credential is for, and all that opens it. The keyring may put a question to
+    /// the user, so this comes before the gate.
+    async fn gather(
+        &self,
+        credential: Credential,
+        header: &Header,
+    ) -> Result<(Slot, Factors), Error> {
+        let (kind, mut factors) = slot_for(credential, header)?;
+        let slot = header.slot(kind).cloned().ok_or_else(|| missing_slot(kind))?;
+        self.refuse_if_locked_out(kind)?;
+        if let Some(key_id) = &slot.device_key {
+            match self.device_keys.fetch(&header.id, key_id).await {
+                Ok(key) => factors.device_key = Some(key),
+                Err(error) => return Err(self.device_keys.explain(error).await.into()),
+            }
+        }
+        Ok((slot, factors))
+    }
+
+    fn refuse_if_locked_out(&self, kind: SlotKind) -> Result<(), Error> {
+        if kind == SlotKind::Recovery { Ok(()) } else { self.state().refuse_if_locked_out() }
     }
 
     fn admit(&self, key: Key, kind: SlotKind, epoch: u64) -> Result<(), Error> {
@@ -148,12 +191,6 @@ impl Daemon {
             Err(reason) => refused(&reason),
         }
     }
-}
-
-pub(super) async fn device_key(vault_id: &Hex, key_id: &Hex) -> Result<DeviceKey, KeyringError> {
-    let found = platform::keyring::fetch(&vault_id.to_string(), &key_id.to_string()).await?;
-    let mut keys = found.iter().filter_map(|bytes| Key::from_bytes(bytes)).map(DeviceKey);
-    keys.find(|key| key.id() == *key_id).ok_or(KeyringError::KeyMissing)
 }
 
 pub(super) fn not_applicable(reason: &str) -> Error {

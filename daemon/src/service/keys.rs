@@ -7,12 +7,12 @@ use flauth_proto::{
 
 use super::{
     Daemon,
-    gate::{device_key, not_applicable},
+    gate::{Proof, not_applicable},
 };
 use crate::{
     audit::{Happening, Record},
     crypto::{self, Hex, Key},
-    platform::{self, keyring},
+    platform,
     vault::{self, DeviceKey, Factors, Header, RecoveryKey, Slot, SlotKind},
 };
 
@@ -21,15 +21,16 @@ type Wanted = (SlotKind, Option<SecretText>);
 
 impl Daemon {
     pub(super) async fn init(&self, method: Method) -> Result<NewKeys, Error> {
-        let _turn = self.gate.lock().await;
         let epoch = self.state().lock_epoch();
         self.state().store.ensure_absent()?;
         let (kind, password) = wanted(method)?;
         let (id, key) = (Hex::random()?, Key::random()?);
         let device_key = match kind {
             SlotKind::Passphrase => None,
-            _ => Some(new_device_key(&id).await?),
+            _ => Some(self.device_keys.create(&id).await?),
         };
+        let _turn = self.gate.lock().await;
+        self.state().store.ensure_absent()?;
         let factors = Factors { password, device_key, recovery_key: None };
         let (slots, recovery_key) =
             with_recovery(wrap(kind, factors, &id, &key).await?, &id, &key)?;
@@ -52,7 +53,7 @@ impl Daemon {
         let before = vault::methods(&self.state().store.header()?.slots);
         // A change that cannot work must not cost a try.
         plan(change.clone(), before)?;
-        let _proof = self.prove(credential).await?;
+        let mut proof = self.prove(credential).await?;
         let header = self.state().vault()?.header().clone();
         let (dropped, wanted) = plan(change, vault::methods(&header.slots))?;
 
@@ -63,12 +64,12 @@ impl Daemon {
                 let enrolled = platform::fingerprint::ensure_enrolled().await;
                 enrolled.map_err(|reason| not_applicable(&reason))?;
             }
-            let device_key = device_key_for(kind, &header).await?;
+            let device_key = proof.aside(self.device_key_for(kind, &header)).await?;
             let key = self.state().vault()?.key().duplicate();
             let factors = Factors { password, device_key, recovery_key: None };
             slots.push(wrap(kind, factors, &header.id, &key).await?);
         }
-        self.replace_slots(&header, slots, None).await
+        self.replace_slots(proof, &header, slots, None).await
     }
 
     /// Slots whose secret was not just given cannot take the new key, and are dropped.
@@ -84,11 +85,11 @@ impl Daemon {
         let mut factors = std::mem::take(&mut proof.factors);
         if factors.device_key.is_some() {
             // Whoever once had the keyring has the old one.
-            factors.device_key = Some(new_device_key(&header.id).await?);
+            factors.device_key = Some(proof.aside(self.device_keys.create(&header.id)).await?);
         }
         let slot = wrap(proof.kind, factors, &header.id, &key).await?;
         let (slots, recovery_key) = with_recovery(slot, &header.id, &key)?;
-        let methods = self.replace_slots(&header, slots, Some(key)).await?;
+        let methods = self.replace_slots(proof, &header, slots, Some(key)).await?;
         Ok(NewKeys { recovery_key, methods })
     }
 
@@ -102,35 +103,47 @@ impl Daemon {
         Ok(generation)
     }
 
-    pub(super) async fn check_keyring(&self) -> Result<(), KeyringError> {
+    pub(super) async fn check_keyring(&self, may_ask: bool) -> Result<(), KeyringError> {
         let header = self.state().store.header().ok();
-        let first_key = header.as_ref().and_then(|header| {
-            Some((&header.id, header.slots.iter().find_map(|slot| slot.device_key.as_ref())?))
-        });
-        match first_key {
-            Some((vault_id, key_id)) => device_key(vault_id, key_id).await.map(drop),
-            None => keyring::probe().await,
+        match self.device_keys.check(header.as_ref(), may_ask).await {
+            Err(error) => Err(self.device_keys.explain(error).await),
+            found => found,
         }
+    }
+
+    /// A slot keeps its device key across changes, unless the keyring has certainly lost it.
+    async fn device_key_for(
+        &self,
+        kind: SlotKind,
+        header: &Header,
+    ) -> Result<Option<DeviceKey>, Error> {
+        if kind == SlotKind::Passphrase {
+            return Ok(None);
+        }
+        if let Some(key_id) = header.slot(kind).and_then(|slot| slot.device_key.as_ref()) {
+            match self.device_keys.fetch(&header.id, key_id).await {
+                Err(KeyringError::KeyMissing) => {}
+                found => return Ok(Some(found?)),
+            }
+        }
+        self.device_keys.create(&header.id).await.map(Some)
     }
 
     async fn replace_slots(
         &self,
+        proof: Proof<'_>,
         old: &Header,
         slots: Vec<Slot>,
         key: Option<Key>,
     ) -> Result<Methods, Error> {
         let is_rekey = key.is_some();
         self.state().replace_slots(slots.clone(), key)?;
-        self.state().has_stale_device_key &= !is_rekey;
+        drop(proof);
         // A key left in the keyring would still open old copies of the vault.
-        for key_id in old.slots.iter().filter_map(|slot| slot.device_key.as_ref()) {
-            if slots.iter().all(|slot| slot.device_key.as_ref() != Some(key_id))
-                && let Err(error) = keyring::delete(&old.id.to_string(), &key_id.to_string()).await
-            {
-                tracing::warn!(%error, "cannot remove an unused device key");
-                self.state().has_stale_device_key |= !is_rekey;
-            }
-        }
+        let old_ids = old.slots.iter().filter_map(|slot| slot.device_key.as_ref());
+        let unused =
+            old_ids.filter(|id| slots.iter().all(|slot| slot.device_key.as_ref() != Some(id)));
+        self.device_keys.remove(&old.id, unused.collect(), is_rekey).await;
         Ok(vault::methods(&slots))
     }
 }
@@ -178,27 +191,6 @@ fn wanted(method: Method) -> Result<Wanted, Error> {
         Method::Passphrase(passphrase) => (SlotKind::Passphrase, Some(passphrase)),
         Method::NoPin => (SlotKind::NoPin, None),
     })
-}
-
-/// A slot keeps its device key across changes, unless the keyring has certainly lost it.
-async fn device_key_for(kind: SlotKind, header: &Header) -> Result<Option<DeviceKey>, Error> {
-    if kind == SlotKind::Passphrase {
-        return Ok(None);
-    }
-    if let Some(key_id) = header.slot(kind).and_then(|slot| slot.device_key.as_ref()) {
-        match device_key(&header.id, key_id).await {
-            Err(KeyringError::KeyMissing) => {}
-            found => return Ok(Some(found?)),
-        }
-    }
-    new_device_key(&header.id).await.map(Some)
-}
-
-/// The key is read back from the keyring before any slot depends on it.
-async fn new_device_key(vault_id: &Hex) -> Result<DeviceKey, Error> {
-    let key = DeviceKey(Key::random()?);
-    keyring::store(&vault_id.to_string(), &key.id().to_string(), key.0.expose()).await?;
-    Ok(device_key(vault_id, &key.id()).await?)
 }
 
 async fn wrap(kind: SlotKind, factors: Factors, vault_id: &Hex, key: &Key) -> Result<Slot, Error> {

@@ -2,15 +2,17 @@
 
 mod accounts;
 mod codes;
+mod device_keys;
 mod gate;
 mod keys;
 mod tokens;
 
 use std::cell::{RefCell, RefMut};
 
-use flauth_proto::{Diagnosis, Error, Paths, Reply, Request, Role, Status};
+use flauth_proto::{Diagnosis, Error, LaterRequest, Paths, Reply, Request, Role, Status};
 use tokio::sync::Mutex;
 
+use self::device_keys::DeviceKeys;
 use crate::{
     audit::{self, Happening, Record},
     clock::Uptime,
@@ -37,6 +39,7 @@ pub(crate) struct Daemon {
     state: RefCell<State>,
     /// Held while a credential is checked or the slots change, so those go one at a time.
     gate: Mutex<()>,
+    device_keys: DeviceKeys,
     pub(crate) desktop: platform::Desktop,
     pub(crate) sync: sync::Runner,
 }
@@ -46,6 +49,7 @@ impl Daemon {
         Self {
             state: RefCell::new(State::new(paths)),
             gate: Mutex::new(()),
+            device_keys: DeviceKeys::new(paths),
             desktop: platform::Desktop::default(),
             sync: sync::Runner::new(paths),
         }
@@ -69,6 +73,20 @@ impl Daemon {
             }
         };
         audit::PROGRAM.scope(caller.program.clone(), served).await
+    }
+
+    pub(crate) async fn handle_later(
+        &self,
+        caller: &Caller,
+        request: LaterRequest,
+    ) -> Result<Reply, Error> {
+        access::check_later(&caller.role, request)?;
+        Ok(match request {
+            LaterRequest::FindDeviceKey { may_ask } => self.check_keyring(may_ask).await?.into(),
+            LaterRequest::ProbeKeyring { may_ask } => {
+                self.device_keys.check(None, may_ask).await?.into()
+            }
+        })
     }
 
     async fn serve(&self, caller: &Caller, request: Request) -> Result<Reply, Error> {
@@ -122,13 +140,13 @@ impl Daemon {
 
     fn status(&self) -> Status {
         let mut status = self.state().status();
-        status.warnings.extend(self.sync.warning());
+        status.warnings.extend(self.device_keys.warning().into_iter().chain(self.sync.warning()));
         status
     }
 
     async fn diagnose(&self) -> Diagnosis {
         Diagnosis {
-            keyring: self.check_keyring().await,
+            keyring: self.check_keyring(false).await,
             memory_locked: Key::pages_can_be_locked(),
             outdated: platform::program_was_replaced(),
             follows_session: self.desktop.follows_session(),

@@ -1,11 +1,11 @@
 //! Turns each of the extension's requests into the daemon's.
 
-use std::{process, thread};
+use std::{mem, process, thread};
 
 use flauth_otp::{Account, SecretText, search::Index};
 use flauth_proto::{
-    self as proto, AccountInfo, AddOutcome, Credential, Error, FromReply, Role, Site, Status,
-    Target, Unlocked, WhichCode,
+    self as proto, AccountInfo, AddOutcome, Credential, Error, FromReply, Role, Site, State,
+    Status, Target, WhichCode,
 };
 
 use super::{
@@ -16,6 +16,7 @@ use super::{
 use crate::{
     clipboard::keeper,
     connection::{ClientError, Connection},
+    keyring,
 };
 
 /// For each of the popup's two lists. Searching finds the rest.
@@ -26,6 +27,8 @@ pub(super) struct Relay {
     /// Opened on first use, so that a failure has a request to be the answer to.
     connection: Option<Connection>,
     subscribed: bool,
+    /// Only the first status follows a key or a click. The later ones follow the daemon's events.
+    has_told_status: bool,
     /// It waits here for the user's confirmation, so the extension never holds its secret.
     scanned: Option<Account>,
     /// The extension may first wait for a later one.
@@ -39,7 +42,8 @@ impl Relay {
             Request::Subscribe {} => self.subscribe(),
             Request::Unlock { pin } => {
                 let credential = pin.map_or(Credential::Device, Credential::Typed);
-                self.order::<Unlocked>(&proto::Request::Unlock { credential })
+                self.talk(|daemon| keyring::unlock(daemon, credential))?;
+                Ok(Reply::Done)
             }
             Request::Lock {} => self.order::<()>(&proto::Request::Lock),
             Request::Foreground {} => {
@@ -70,9 +74,16 @@ impl Relay {
     }
 
     fn call<T: FromReply>(&mut self, request: &proto::Request) -> Result<T, ClientError> {
+        self.talk(|daemon| daemon.call(request))
+    }
+
+    fn talk<T>(
+        &mut self,
+        exchange: impl FnOnce(&mut Connection) -> Result<T, ClientError>,
+    ) -> Result<T, ClientError> {
         let mut connection =
             self.connection.take().map_or_else(|| Connection::open(Role::Browser), Ok)?;
-        let result = connection.call(request);
+        let result = exchange(&mut connection);
         // After any other failure, a late reply could be taken for the next request's.
         if matches!(result, Ok(_) | Err(ClientError::Daemon(_))) {
             self.connection = Some(connection);
@@ -101,6 +112,10 @@ impl Relay {
     fn status(&mut self) -> Result<Reply, HostError> {
         let Status { state, methods, attempts_left, retry_in, .. } =
             self.call(&proto::Request::Status)?;
+        if !mem::replace(&mut self.has_told_status, true) && state == State::Locked && methods.pin {
+            // Now, as its dialog closes the popup. The unlock reports any trouble.
+            self.talk(|daemon| Ok(keyring::ready(daemon, methods, || ()).ok()))?;
+        }
         Ok(Reply::Status {
             state,
             asks_for: (!methods.no_pin).then(|| methods.noun()),

@@ -4,7 +4,7 @@ mod unlock;
 
 use flauth_otp::SecretText;
 use flauth_proto::{
-    AccountInfo, Credential, Error, FromReply, Preview, Request, Role, Status, Target,
+    AccountInfo, Credential, Error, FromReply, KeyringError, Preview, Request, Role, Status, Target,
 };
 
 use super::{Failure, Input, list, prompt::Prompt};
@@ -18,6 +18,8 @@ pub(crate) struct Session {
     piped_pin: Option<SecretText>,
     /// What this command has already proved itself with, so that nobody is asked twice.
     proven: Option<Credential>,
+    /// What came of readying the keyring, so that a dialog that was dismissed does not come back.
+    keyring: Option<Result<(), KeyringError>>,
 }
 
 impl Session {
@@ -33,6 +35,7 @@ impl Session {
             input,
             piped_pin: None,
             proven: None,
+            keyring: None,
         })
     }
 

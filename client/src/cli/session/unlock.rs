@@ -3,12 +3,15 @@
 use std::{thread, time::Duration};
 
 use flauth_otp::SecretText;
-use flauth_proto::{Credential, Error, FromReply, Methods, Request, State, Status, Unlocked};
+use flauth_proto::{
+    Credential, Error, FromReply, KeyringError, Methods, Request, State, Status, Unlocked,
+};
 
 use super::Session;
 use crate::{
     cli::{Exit, Failure, input::read_line, output, prompt::Prompt},
     connection::ClientError,
+    keyring,
     live::{self, Finger},
     pinentry::{self, Answer},
     text,
@@ -102,12 +105,36 @@ impl Session {
         Ok(self.piped_pin.clone())
     }
 
+    /// Whether a keyring would take a new device key. A person may open one that is locked.
+    pub(crate) fn probe_keyring(&mut self) -> Result<(), KeyringError> {
+        let announce = self.can_ask().then_some(announce_keyring);
+        keyring::probe(&mut self.connection, announce)
+    }
+
+    /// A script learns of a keyring's trouble from the unlock itself.
+    pub(crate) fn ready_keyring(&mut self, methods: Methods) -> Result<(), KeyringError> {
+        if self.keyring.is_none() && self.can_ask() {
+            self.keyring = Some(keyring::ready(&mut self.connection, methods, announce_keyring));
+        }
+        self.keyring.clone().unwrap_or(Ok(()))
+    }
+
     fn can_ask(&self) -> bool {
         self.input.uses_dialog() || self.input.prompt().is_some()
     }
 
     fn credential(&mut self, complaint: Option<&str>) -> Result<Credential, Failure> {
-        let Status { methods, retry_in, state, .. } = self.status()?;
+        let Status { mut methods, retry_in, state, .. } = self.status()?;
+        let mut complaint = complaint.map(str::to_owned);
+        if (methods.pin || methods.no_pin)
+            && let Err(error) = self.ready_keyring(methods)
+        {
+            if !methods.passphrase {
+                return Err(Error::Keyring(error).into());
+            }
+            methods.pin = false;
+            complaint.get_or_insert_with(|| text::sentence(&error));
+        }
         // With no vault or a damaged one, the daemon's answer says so.
         if methods.no_pin || methods == Methods::default() {
             return Ok(Credential::Device);
@@ -124,7 +151,7 @@ impl Session {
             }
             (None, Some(retry_in)) => return Err(Error::LockedOut { retry_in }.into()),
             (None, None) if self.input.uses_dialog() => {
-                pinentry::ask(noun, complaint).map_err(still_locked)?
+                pinentry::ask(noun, complaint.as_deref()).map_err(still_locked)?
             }
             (None, None) if state == State::Unlocked => {
                 return Err(still_locked(format!(
@@ -162,7 +189,11 @@ impl Session {
 
     /// Offers the reader first. `None` leaves it to the PIN, which may have been typed meanwhile.
     fn unlock_by_finger(&mut self, status: &Status) -> Result<Option<Unlocked>, Failure> {
-        if !status.methods.fingerprint || status.retry_in.is_some() || self.proven.is_some() {
+        if !status.methods.fingerprint
+            || status.retry_in.is_some()
+            || self.proven.is_some()
+            || self.ready_keyring(status.methods).is_err()
+        {
             return Ok(None);
         }
         let answer = if self.input.uses_dialog() {
@@ -200,6 +231,10 @@ fn ask_or_touch(prompt: &Prompt, mut finger: Finger, methods: Methods) -> Result
             verdict.inspect_err(|error| output::say(text::sentence(error))).ok()
         })),
     })
+}
+
+fn announce_keyring() {
+    output::say("The keyring is locked, and asks for its password in a dialog.");
 }
 
 fn still_locked(reason: String) -> Failure {

@@ -17,6 +17,7 @@ use super::{gate::Gate, link::Link, list::List};
 use crate::{
     clipboard::{Clipboard, Receipt},
     connection::{ClientError, Connection},
+    keyring,
     live::{self, Finger, Follower, Snapshot},
     text,
 };
@@ -285,10 +286,10 @@ impl App {
             return;
         };
         if let Some(credential) = self.gate.submit(status) {
-            let request = Request::Unlock { credential };
             self.work(move || {
                 Message::Checked(
-                    Connection::open(Role::Owner).and_then(|mut daemon| daemon.call(&request)),
+                    Connection::open(Role::Owner)
+                        .and_then(|mut daemon| keyring::unlock(&mut daemon, credential)),
                 )
             });
         }

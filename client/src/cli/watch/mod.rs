@@ -14,6 +14,8 @@ use std::{
     time::Duration,
 };
 
+use flauth_proto::{Error, State};
+
 use self::{
     app::{App, Flow, Message},
     screen::Screen,
@@ -53,6 +55,11 @@ impl Watch {
             gate::takes_typing(status.methods) && !input.is_piped() && !input.uses_dialog();
         if !asks_itself {
             session.open_and_hold()?;
+        } else if status.state != State::Unlocked
+            && let Err(error) = session.ready_keyring(status.methods)
+            && !status.methods.passphrase
+        {
+            return Err(Error::Keyring(error).into());
         }
 
         let (sender, messages) = mpsc::channel();

@@ -8,6 +8,8 @@ pub(super) use crate::platform::unix::terminal::TERMINAL;
 pub(crate) use crate::platform::unix::{signals, terminal::controlling_terminal};
 
 pub(crate) const READS_FINGERPRINTS: bool = true;
+/// Elsewhere the system asks for a keyring's password by itself, or never does.
+pub(crate) const KEYRING_OPENS_ON_REQUEST: bool = true;
 
 /// In order of preference. `pinentry` is the system's choice, but may be one without a window.
 pub(crate) const PINENTRY_PROGRAMS: [&str; 6] = [

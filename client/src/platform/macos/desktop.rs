@@ -4,7 +4,7 @@ use arboard::{Set, SetExtApple};
 
 pub(crate) use crate::platform::{
     unix::{signals, terminal::controlling_terminal},
-    windows_and_macos::{READS_FINGERPRINTS, daemon, is_present},
+    windows_and_macos::{KEYRING_OPENS_ON_REQUEST, READS_FINGERPRINTS, daemon, is_present},
 };
 
 /// With `org.nspasteboard.ConcealedType`, which clipboard managers pass over.

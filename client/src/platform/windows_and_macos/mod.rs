@@ -7,6 +7,7 @@ pub(crate) mod tray;
 use std::env;
 
 pub(crate) const READS_FINGERPRINTS: bool = false;
+pub(crate) const KEYRING_OPENS_ON_REQUEST: bool = false;
 
 /// Whether the user sits at this machine's desktop. It always has one.
 pub(crate) fn is_present() -> bool {

@@ -7,10 +7,23 @@ use zeroize::Zeroizing;
 
 use crate::{
     crypto::{self, Hex},
-    platform::system::credentials::{DEADLINE, entry, is_locked},
+    platform::{
+        FoundKey, KeyName,
+        system::credentials::{DEADLINE, entry, is_locked},
+    },
 };
 
 const SERVICE: &str = "flauthd";
+
+/// There is only the system's own.
+pub(crate) async fn current() -> Option<String> {
+    None
+}
+
+/// The system asks for the password by itself where it can.
+pub(crate) async fn open(_name: Option<&KeyName<'_>>) -> Result<(), KeyringError> {
+    Err(KeyringError::Locked)
+}
 
 /// Whether a key could be stored now. Only storing shows that: a locked Keychain can be searched.
 pub(crate) async fn probe() -> Result<(), KeyringError> {
@@ -22,25 +35,26 @@ pub(crate) async fn probe() -> Result<(), KeyringError> {
     .await
 }
 
-pub(crate) async fn store(vault_id: &str, key_id: &str, key: &[u8]) -> Result<(), KeyringError> {
+pub(crate) async fn store(name: &KeyName<'_>, key: &[u8]) -> Result<(), KeyringError> {
     let key = Zeroizing::new(key.to_vec());
-    with_entry(vault_id, key_id, move |entry| entry.set_secret(&key)).await
+    with_entry(&name.vault, &name.key, move |entry| entry.set_secret(&key)).await
 }
 
-/// Every value under that name; none only if the keyring certainly lacks it.
-pub(crate) async fn fetch(
-    vault_id: &str,
-    key_id: &str,
-) -> Result<Vec<Zeroizing<Vec<u8>>>, KeyringError> {
-    with_entry(vault_id, key_id, |entry| match entry.get_secret() {
-        Err(Error::NoEntry) => Ok(Vec::new()),
-        found => Ok(vec![Zeroizing::new(found?)]),
-    })
-    .await
+pub(crate) async fn locate(name: &KeyName<'_>) -> Result<(), KeyringError> {
+    fetch(name).await.map(drop)
 }
 
-pub(crate) async fn delete(vault_id: &str, key_id: &str) -> Result<(), KeyringError> {
-    with_entry(vault_id, key_id, |entry| match entry.delete_credential() {
+pub(crate) async fn fetch(name: &KeyName<'_>) -> Result<FoundKey, KeyringError> {
+    let found = with_entry(&name.vault, &name.key, |entry| match entry.get_secret() {
+        Err(Error::NoEntry) => Ok(None),
+        found => Ok(Some(Zeroizing::new(found?))),
+    });
+    let key = found.await?.filter(|key| (name.fits)(key)).ok_or(KeyringError::KeyMissing)?;
+    Ok(FoundKey { key, keyring: None })
+}
+
+pub(crate) async fn delete(name: &KeyName<'_>) -> Result<(), KeyringError> {
+    with_entry(&name.vault, &name.key, |entry| match entry.delete_credential() {
         Err(Error::NoEntry) => Ok(()),
         other => other,
     })

@@ -1,0 +1,62 @@
+//! Requests that are newer than the first release.
+//!
+//! [`Request`](crate::Request) cannot take them, as a new variant would break a program that
+//! matches on it. On the wire they are one more variant of it all the same, so an older daemon
+//! answers `UnknownRequest`.
+
+use serde::{Deserialize, Serialize};
+
+use crate::frame;
+
+/// The number of the variant that holds them.
+const VARIANT: u32 = 128;
+
+/// For the daemon and the clients of this release alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum LaterRequest {
+    /// Whether the vault's device key is within reach, to be known before a PIN is typed.
+    FindDeviceKey {
+        /// A person sits at the desktop, so a locked keyring may ask for its password.
+        may_ask: bool,
+    },
+    /// Whether a keyring would take a new device key.
+    ProbeKeyring {
+        /// As above.
+        may_ask: bool,
+    },
+}
+
+impl LaterRequest {
+    /// What to put in a frame.
+    pub fn message(self) -> impl Serialize {
+        (VARIANT, self)
+    }
+
+    /// `None` for the body of any other frame.
+    pub fn decode(body: &[u8]) -> Option<Self> {
+        match frame::decode(body) {
+            Ok((VARIANT, request)) => Some(request),
+            _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Request;
+
+    #[test]
+    fn their_bytes_stay_and_are_no_request_of_the_first_release() {
+        for (request, body) in [
+            (LaterRequest::FindDeviceKey { may_ask: true }, [128, 0, 1]),
+            (LaterRequest::ProbeKeyring { may_ask: false }, [128, 1, 0]),
+        ] {
+            let mut sent = Vec::new();
+            frame::encode(&request.message(), &mut sent).unwrap();
+            assert_eq!(sent[4..], body);
+            assert_eq!(LaterRequest::decode(&body), Some(request));
+            assert!(frame::decode::<Request>(&body).is_err());
+        }
+    }
+}
