@@ -1,6 +1,7 @@
 //! The two clocks. Locking goes by uptime alone; only codes and dates use the wall clock.
 
 use std::{
+    fs,
     ops::Add,
     time::{Duration, SystemTime, UNIX_EPOCH},
 };
@@ -30,6 +31,26 @@ impl Add<Duration> for Uptime {
     fn add(self, span: Duration) -> Self {
         Self(self.0.saturating_add(span))
     }
+}
+
+/// One moment on both clocks.
+#[derive(Clone, Copy)]
+pub(crate) struct Now {
+    /// Unix seconds.
+    pub(crate) wall: u64,
+    pub(crate) uptime: Uptime,
+}
+
+impl Now {
+    pub(crate) fn read() -> Self {
+        Self { wall: unix_seconds(), uptime: Uptime::now() }
+    }
+}
+
+/// The name of the boot that [`Uptime`] counts from, where the system gives one.
+pub(crate) fn boot() -> Option<String> {
+    let source = cfg!(target_os = "linux").then_some("/proc/sys/kernel/random/boot_id")?;
+    Some(fs::read_to_string(source).ok()?.trim().to_owned())
 }
 
 pub(crate) fn unix_seconds() -> u64 {

@@ -26,7 +26,13 @@ impl Config {
     pub(crate) fn load(path: &Path) -> Result<Self, String> {
         match fs::read_to_string(path) {
             Ok(text) => Self::parse(&text),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Self::default()),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                let is_dead_link = |path: &Path| path.is_symlink() && !path.exists();
+                match path.ancestors().any(is_dead_link) {
+                    true => Err("it is behind a link that leads nowhere".to_owned()),
+                    false => Ok(Self::default()),
+                }
+            }
             Err(error) => Err(error.to_string()),
         }
         .map_err(|cause| {

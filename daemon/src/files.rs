@@ -1,14 +1,22 @@
 //! Writing files so that a crash or a full disk leaves the old content or the new, whole.
 
 use std::{
+    fmt::Display,
     fs::{self, File},
-    io::{self, Write},
+    io::{self, Read, Seek, SeekFrom, Write},
     path::{Path, PathBuf},
+    time::SystemTime,
 };
 
 use flauth_proto::Error;
 
 use crate::platform;
+
+const NEW: &str = "new";
+/// In a folder that is not ours, a plainer name could be one of the user's files.
+const NEW_ELSEWHERE: &str = "flauth-new";
+/// Not `old`, which is what people call a copy of their own.
+const UNDO: &str = "flauth-undo";
 
 /// New content that is safely on disk beside its destination. Dropping it discards it.
 pub(crate) struct Staged {
@@ -18,8 +26,26 @@ pub(crate) struct Staged {
 
 impl Staged {
     pub(crate) fn write(destination: &Path, content: &[u8]) -> io::Result<Self> {
+        Self::write_as(destination, NEW, content)
+    }
+
+    /// Where `path` is a link, this replaces its target. It is only for the vault's own folder,
+    /// where nobody else can plant one.
+    pub(crate) fn through_link(path: &Path, content: &[u8]) -> io::Result<Self> {
+        match path.is_symlink() {
+            true => Self::write_as(&path.canonicalize()?, NEW_ELSEWHERE, content),
+            false => Self::write(path, content),
+        }
+    }
+
+    /// How the destination will look.
+    pub(crate) fn stamp(&self) -> Option<Stamp> {
+        Stamp::of(&self.temporary)
+    }
+
+    fn write_as(destination: &Path, extension: &str, content: &[u8]) -> io::Result<Self> {
         let staged = Self {
-            temporary: destination.with_added_extension("new"),
+            temporary: destination.with_added_extension(extension),
             destination: destination.to_owned(),
         };
         remove_if_present(&staged.temporary)?;
@@ -32,7 +58,7 @@ impl Staged {
     /// Puts the content in place, durably. If the disk does not confirm that, the old content
     /// goes back wherever the file system has hard links.
     pub(crate) fn commit(self) -> io::Result<()> {
-        let old = self.destination.with_added_extension("old");
+        let old = self.destination.with_added_extension(UNDO);
         remove_if_present(&old)?;
         let kept_old = fs::hard_link(&self.destination, &old);
         let result = rename(&self.temporary, &self.destination).and_then(|()| {
@@ -56,6 +82,17 @@ impl Drop for Staged {
     }
 }
 
+/// What tells, without reading it, that a file is probably as it was.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Stamp(u64, SystemTime);
+
+impl Stamp {
+    pub(crate) fn of(path: &Path) -> Option<Self> {
+        let found = path.metadata().ok()?;
+        Some(Self(found.len(), found.modified().ok()?))
+    }
+}
+
 pub(crate) fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     Staged::write(path, content)?.commit()
 }
@@ -66,8 +103,10 @@ pub(crate) fn rename(from: &Path, to: &Path) -> io::Result<()> {
 
 /// Removes a file along with what an interrupted [`replace`] of it left behind.
 pub(crate) fn remove(path: &Path) -> io::Result<()> {
-    remove_if_present(&path.with_added_extension("new"))?;
-    remove_if_present(&path.with_added_extension("old"))?;
+    // The first release called the last of these `old`.
+    for leftover in [NEW, UNDO, "old"] {
+        remove_if_present(&path.with_added_extension(leftover))?;
+    }
     remove_if_present(path)
 }
 
@@ -79,8 +118,27 @@ pub(crate) fn read(path: &Path, limit: usize) -> io::Result<Option<Vec<u8>>> {
     };
     let size = usize::try_from(file.metadata()?.len()).unwrap_or(limit);
     let mut content = Vec::with_capacity(size.min(limit));
-    io::Read::read_to_end(&mut io::Read::take(file, limit as u64), &mut content)?;
+    file.take(limit as u64).read_to_end(&mut content)?;
     Ok(Some(content))
+}
+
+/// Like [`read`], but a link that leads nowhere is no missing file: its drive may be away.
+pub(crate) fn read_through_link(path: &Path, limit: usize) -> io::Result<Option<Vec<u8>>> {
+    let content = read(path, limit)?;
+    match content.is_none().then(|| path.read_link()) {
+        Some(Ok(target)) => Err(io::Error::other(format!(
+            "it is a link to {}, which is not there. Attach its drive, or move the link away if \
+             that is gone for good",
+            target.display()
+        ))),
+        _ => Ok(content),
+    }
+}
+
+pub(crate) fn read_end<const N: usize>(path: &Path) -> io::Result<[u8; N]> {
+    let (mut file, mut end) = (File::open(path)?, [0; N]);
+    file.seek(SeekFrom::End(-(N as i64)))?;
+    file.read_exact(&mut end).map(|()| end)
 }
 
 /// For `map_err`: "cannot `verb` `path`".
@@ -89,6 +147,36 @@ pub(crate) fn failed(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Error
         action: format!("{verb} {}", path.display()),
         cause: cause.to_string(),
     }
+}
+
+/// Like [`failed`], with a next step of its own.
+pub(crate) fn failed_with_advice(
+    verb: &str,
+    path: &Path,
+    cause: impl Display,
+    advice: &str,
+) -> Error {
+    failed(verb, path)(io::Error::other(format!("{cause}. {advice}")))
+}
+
+/// The way to the codes, if `cause` says that the vault's `folder` takes no writes.
+pub(crate) fn way_past_unwritable(folder: &Path, cause: &io::Error) -> Option<String> {
+    use io::ErrorKind::{PermissionDenied, QuotaExceeded, ReadOnlyFilesystem, StorageFull};
+    let is_unwritable =
+        matches!(cause.kind(), PermissionDenied | QuotaExceeded | ReadOnlyFilesystem | StorageFull);
+    (is_unwritable && File::open(folder.join("vault")).is_ok()).then(|| {
+        let quoted = folder.display().to_string().replace('\'', r"'\''");
+        let how = match cfg!(unix) {
+            true => format!(
+                r#"`export FLAUTH_HOME="$(mktemp -d)" && cp -RL '{quoted}/.' "$FLAUTH_HOME" && chmod -R u+w,go= "$FLAUTH_HOME"`"#
+            ),
+            false => "copy the folder to another drive, and set FLAUTH_HOME to the copy".to_owned(),
+        };
+        format!(
+            "The vault can still be read, but its folder must be writable. Until it is, get codes \
+             or an export from a copy: {how}. Changes and HOTP counters stay in that copy"
+        )
+    })
 }
 
 fn remove_if_present(path: &Path) -> io::Result<()> {

@@ -30,25 +30,59 @@ pub(crate) struct Record {
 pub(crate) struct Ledger {
     path: PathBuf,
     record: Record,
+    /// Why the file has yet to be read. It may hold a long lockout, so until then no try is
+    /// checked, and only the owner's proof overwrites it.
+    unread: Option<Error>,
 }
 
 impl Ledger {
     pub(crate) fn load(folder: &Path, now: Uptime) -> Self {
         let path = folder.join("lockout");
-        let mut record = match files::read(&path, FILE_BYTES).transpose() {
-            None => Record::default(),
+        let mut ledger = Self { path, record: Record::default(), unread: None };
+        ledger.read(now);
+        ledger
+    }
+
+    /// Reads a file that was out of reach, and says whether it is back.
+    pub(crate) fn retry(&mut self, now: Uptime) -> bool {
+        self.unread.is_some() && self.read(now)
+    }
+
+    fn read(&mut self, now: Uptime) -> bool {
+        self.record = match files::read_through_link(&self.path, FILE_BYTES) {
+            Ok(None) => Record::default(),
             // Created on a full disk, and never filled.
-            Some(Ok(bytes)) if bytes.is_empty() => Record::default(),
-            Some(bytes) => bytes.ok().and_then(|bytes| decode(&bytes)).unwrap_or_else(|| {
+            Ok(Some(bytes)) if bytes.is_empty() => Record::default(),
+            Ok(Some(bytes)) => decode(&bytes).unwrap_or_else(|| {
                 tracing::warn!("the record of wrong tries is damaged; starting one lockout");
                 let policy = Policy::default();
                 Record { policy, lockout: Lockout::after_damage(now, &policy) }
             }),
+            Err(cause) => {
+                let verb = "read the record of wrong tries in";
+                self.unread = Some(files::failed(verb, &self.path)(cause));
+                return false;
+            }
         };
-        record.lockout.resume(now);
-        let ledger = Self { path, record };
-        ledger.write_or_warn();
-        ledger
+        self.unread = None;
+        self.record.lockout.resume(now);
+        self.write_or_warn();
+        true
+    }
+
+    pub(crate) fn ensure_try_is_allowed(&self, now: Uptime) -> Result<(), Error> {
+        let locked_out = self.lockout().retry_in(now).map(|retry_in| Error::LockedOut { retry_in });
+        self.unread.clone().or(locked_out).map_or(Ok(()), Err)
+    }
+
+    pub(crate) fn warning(&self) -> Option<String> {
+        let damage = format!(
+            "{} in {} was damaged, which costs one lockout in case it hid one",
+            Error::LOCKOUT_AFTER_DAMAGE,
+            self.path.display()
+        );
+        let unread = self.unread.as_ref().map(Error::to_string);
+        unread.or(self.record.lockout.is_after_damage().then_some(damage))
     }
 
     pub(crate) fn policy(&self) -> &Policy {
@@ -61,18 +95,36 @@ impl Ledger {
 
     /// Counts a try on disk. If that fails, the try must not be checked.
     pub(crate) fn count_try(&mut self, now: Uptime) -> Result<(), Error> {
+        self.ensure_try_is_allowed(now)?;
         let mut record = self.record;
         record.lockout.count_try(now, &record.policy);
-        write(&self.path, &record).map_err(files::failed("record the try in", &self.path))?;
+        write(&self.path, &record).map_err(|cause| {
+            let verb = "record the try in";
+            match self.path.parent().and_then(|folder| files::way_past_unwritable(folder, &cause)) {
+                Some(way) => {
+                    let advice = format!("{way}. `flauthctl unlock --recovery` needs no copy");
+                    files::failed_with_advice(verb, &self.path, cause, &advice)
+                }
+                None => files::failed(verb, &self.path)(cause),
+            }
+        })?;
         self.record = record;
         Ok(())
+    }
+
+    /// For an owner who has proved themselves, after which no earlier record matters.
+    pub(crate) fn reset(&mut self, fresh: Record) {
+        if self.unread.is_some() && write(&self.path, &fresh).is_ok() {
+            self.unread = None;
+        }
+        self.update(|record| *record = fresh);
     }
 
     /// Makes a change that holds in memory even if the disk refuses it.
     pub(crate) fn update<T>(&mut self, change: impl FnOnce(&mut Record) -> T) -> T {
         let before = self.record;
         let result = change(&mut self.record);
-        if self.record != before {
+        if self.record != before && self.unread.is_none() {
             self.write_or_warn();
         }
         result

@@ -20,7 +20,9 @@ use tokio::task::{JoinSet, LocalSet};
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::{filter::Targets, prelude::*};
 
-use crate::{crypto, platform, server, service::Daemon, state::LockCause, sync, watch};
+use crate::{
+    clock::Uptime, crypto, files, platform, server, service::Daemon, state::LockCause, sync, watch,
+};
 
 const HELP: &str = "\
 Holds the Flauth vault and serves its codes, in the foreground.
@@ -40,6 +42,26 @@ enum StartError {
     Path(#[from] PathError),
     #[error("cannot {action}: {cause}")]
     Io { action: String, cause: io::Error },
+    #[error("cannot write in {}: {cause}. {way}", folder.display())]
+    Unwritable { folder: PathBuf, cause: io::Error, way: String },
+}
+
+impl StartError {
+    /// For an error in setting up the vault's `folder`, which may only be read-only or full.
+    fn with_way_to_codes(self, folder: &Path) -> Self {
+        let way = match &self {
+            Self::Io { cause, .. } | Self::Path(PathError::Io { cause, .. }) => {
+                files::way_past_unwritable(folder, cause)
+            }
+            _ => None,
+        };
+        match (self, way) {
+            (Self::Io { cause, .. } | Self::Path(PathError::Io { cause, .. }), Some(way)) => {
+                Self::Unwritable { folder: folder.to_owned(), cause, way }
+            }
+            (other, _) => other,
+        }
+    }
 }
 
 fn cannot(action: impl Into<String>) -> impl FnOnce(io::Error) -> StartError {
@@ -81,8 +103,9 @@ fn run(detached: bool) -> Result<(), StartError> {
     }
     start_logging(if detached { LevelFilter::WARN } else { LevelFilter::INFO });
     let paths = Paths::from_env()?;
-    paths.create_private_folders()?;
-    let instance = claim_vault(&paths.data)?;
+    let folders = paths.create_private_folders().map_err(StartError::from);
+    let instance = (folders.and_then(|()| claim_vault(&paths.data)))
+        .map_err(|error| error.with_way_to_codes(&paths.data))?;
 
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
@@ -108,10 +131,12 @@ async fn serve(
     let terminated = platform::termination().map_err(cannot("listen for signals"))?;
     let timer = platform::Timer::new().map_err(cannot("create the lock timer"))?;
     let mut listener = platform::listen(&paths.endpoint, inherited)
-        .map_err(cannot(format!("listen on {}", paths.endpoint.display())))?;
+        .map_err(cannot(format!("listen on {}", paths.endpoint.display())))
+        .map_err(|error| error.with_way_to_codes(&paths.data))?;
     let foothold = watch::Foothold::new(paths);
     let daemon = Rc::new(Daemon::new(paths));
     watch::config(&daemon, &paths.config);
+    watch::vault(&daemon);
     watch::desktop(&daemon);
     sync::start(&daemon);
     tracing::info!(version = env!("CARGO_PKG_VERSION"), "listening");
@@ -129,6 +154,8 @@ async fn serve(
         tracing::warn!("exiting, as the socket or the vault's folder was removed or replaced");
         // Whatever has that name now is not ours to remove.
         listener.do_not_reclaim_name_on_drop();
+    } else {
+        daemon.state().grants().0.note_running_time(Uptime::now());
     }
     result
 }

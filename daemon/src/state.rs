@@ -1,14 +1,16 @@
 //! Everything that changes while the daemon runs, and the transitions between locked and open.
 //! Nothing here awaits, so each call is one indivisible step.
 
-use std::{path::PathBuf, rc::Rc, time::Duration};
+mod status;
 
-use flauth_proto::{Error, Event, Paths, State as LockState, Status, log::Log};
+use std::{path::PathBuf, rc::Rc};
+
+use flauth_proto::{Error, Event, Paths, log::Log};
 use tokio::sync::{Notify, broadcast};
 
 use crate::{
     audit::{self, Audit, Happening, Record},
-    clock::{self, Uptime},
+    clock::{self, Now, Uptime},
     config::Config,
     crypto::{self, Key, StoredKey},
     ledger::{self, Ledger},
@@ -20,7 +22,7 @@ use crate::{
     served::Served,
     sync,
     tokens::{Grants, Throttle},
-    vault::{self, Contents, History, Slot, SlotKind, Store, Vault},
+    vault::{Contents, History, OnDisk, Slot, SlotKind, Store, Vault},
 };
 
 /// A subscriber that falls further behind than this is dropped.
@@ -55,11 +57,13 @@ impl LockCause {
 pub(crate) struct State {
     pub(crate) store: Store,
     pub(crate) ledger: Ledger,
-    pub(crate) grants: Grants,
     pub(crate) bad_tokens: Throttle,
     pub(crate) served: Served,
+    grants: Grants,
     audit: Audit,
     vault: Option<Vault>,
+    /// Another file took the open vault's place, and nobody has unlocked since.
+    was_replaced: bool,
     grace: Grace,
     /// Counts deliberate locks, so that an unlock that was under way does not undo one.
     lock_epoch: u64,
@@ -75,11 +79,12 @@ impl State {
         let ledger = Ledger::load(&paths.data, Uptime::now());
         let mut state = Self {
             store: Store::new(&paths.data),
-            grants: Grants::load(&paths.data),
+            grants: Grants::load(&paths.data, Now::read()),
             bad_tokens: Throttle::default(),
             served: Served::load(&paths.data),
             audit: Audit::new(&paths.data),
             vault: None,
+            was_replaced: false,
             grace: Grace::default(),
             lock_epoch: 0,
             config_path: paths.config.clone(),
@@ -115,7 +120,7 @@ impl State {
         self.reload_config();
         let fresh =
             ledger::Record { policy: self.config.policy, lockout: Lockout::cleared(untold) };
-        self.ledger.update(|record| *record = fresh);
+        self.ledger.reset(fresh);
         self.announce(Event::StatusChanged);
     }
 
@@ -129,8 +134,7 @@ impl State {
     }
 
     pub(crate) fn refuse_if_locked_out(&self) -> Result<(), Error> {
-        let retry_in = self.ledger.lockout().retry_in(Uptime::now());
-        retry_in.map_or(Ok(()), |retry_in| Err(Error::LockedOut { retry_in }))
+        self.ledger.ensure_try_is_allowed(Uptime::now())
     }
 
     pub(crate) fn lock_epoch(&self) -> u64 {
@@ -138,7 +142,8 @@ impl State {
     }
 
     pub(crate) fn unlock(&mut self, vault: Vault, by: SlotKind) {
-        self.vault = Some(vault);
+        (self.vault, self.was_replaced) = (Some(vault), false);
+        self.reread_grants();
         self.realign_grants();
         self.log(&Record::new(Happening::Unlock).detail(by.describe()));
         self.grace.moment(Uptime::now());
@@ -166,6 +171,29 @@ impl State {
         }
     }
 
+    /// Comes before each request, so that none is answered from files that have since been
+    /// replaced or mended. A vault whose file is only out of reach goes on giving codes.
+    pub(crate) fn look_at_files(&mut self) {
+        if self.vault.as_ref().is_some_and(|vault| self.store.glance(vault) == OnDisk::Another) {
+            self.was_replaced = true;
+            self.lock(LockCause::FileChanged);
+        }
+        if self.ledger.retry(Uptime::now()) {
+            self.reload_config();
+            self.announce(Event::StatusChanged);
+        }
+    }
+
+    pub(crate) fn was_replaced(&self) -> bool {
+        self.was_replaced
+    }
+
+    /// The grants, and the vault's contents if it is open.
+    pub(crate) fn grants(&mut self) -> (&mut Grants, Option<&Contents>) {
+        self.reread_grants();
+        (&mut self.grants, self.vault.as_ref().map(Vault::contents))
+    }
+
     /// Applies a change to a copy of the contents, and adopts it once it is durable.
     pub(crate) fn change<T>(
         &mut self,
@@ -182,12 +210,14 @@ impl State {
 
     /// Adopts new contents once they are durable. They do not count as an edit made here.
     pub(crate) fn save(&mut self, mut contents: Contents, history: History) -> Result<(), Error> {
+        self.reread_grants();
         let old = self.vault()?.contents();
         if contents == *old && history == History::Keep {
             return Ok(());
         }
         let accounts_changed = (&contents.accounts, &contents.trash) != (&old.accounts, &old.trash);
         let records = audit::changes(old, &contents);
+        self.grants.ensure_can_follow(old, &contents)?;
         self.grants.prune_keys(&mut contents.grants);
         contents.log_key = Some(contents.log_key.map_or_else(StoredKey::random, Ok)?);
 
@@ -249,9 +279,7 @@ impl State {
         if self.ledger.update(|record| record.lockout.expire(now)) {
             self.announce(Event::StatusChanged);
         }
-        let today = clock::unix_seconds();
-        let grant_ends =
-            self.grants.expire(today).map(|ends| now + Duration::from_secs(ends - today));
+        let grant_ends = self.grants.expire(Now { wall: clock::unix_seconds(), uptime: now });
         [self.is_open().then_some(lock_at), self.ledger.lockout().ends(), grant_ends]
             .into_iter()
             .flatten()
@@ -273,34 +301,11 @@ impl State {
         self.deadlines_changed.notify_one();
     }
 
-    pub(crate) fn status(&self) -> Status {
-        let (now, policy, lockout) = (Uptime::now(), self.ledger.policy(), self.ledger.lockout());
-        let methods = match &self.vault {
-            Some(open) => Ok(vault::methods(&open.header().slots)),
-            None => self.store.header().map(|header| vault::methods(&header.slots)),
-        };
-        let state = match (&self.vault, &methods, lockout.retry_in(now)) {
-            (Some(_), _, _) => LockState::Unlocked,
-            (None, Err(Error::NoVault), _) => LockState::Uninitialized,
-            (None, _, Some(_)) => LockState::LockedOut,
-            (None, _, None) => LockState::Locked,
-        };
-        let trouble = methods.as_ref().err().filter(|error| **error != Error::NoVault);
-        let in_grace = self.is_open() && self.grace.foreground_ends(policy) <= now;
-        Status {
-            state,
-            pid: std::process::id(),
-            attempts_left: lockout.attempts_left(now, policy),
-            locks_in: in_grace.then(|| now.until(self.grace.deadline(policy))),
-            retry_in: lockout.retry_in(now).filter(|_| state == LockState::LockedOut),
-            clear_clipboard_after: self.config.clear_clipboard_after,
-            warnings: trouble.map(Error::to_string).into_iter().chain(self.warnings()).collect(),
-            methods: methods.unwrap_or_default(),
+    fn reread_grants(&mut self) {
+        if self.grants.reread(Now::read()) {
+            self.realign_grants();
+            self.announce(Event::StatusChanged);
         }
-    }
-
-    fn warnings(&self) -> impl Iterator<Item = String> {
-        self.store.warnings().into_iter().chain(self.config_warning.clone())
     }
 
     fn realign_grants(&mut self) {
@@ -327,6 +332,8 @@ impl State {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use super::*;
     use crate::crypto::Hex;
 

@@ -1,5 +1,5 @@
-//! What the daemon reacts to besides requests: deadlines, `config.toml`, the desktop, and the loss
-//! of its socket.
+//! What the daemon reacts to besides requests: deadlines, `config.toml`, the vault's file, the
+//! desktop, and the loss of its socket.
 
 use std::{
     future, io,
@@ -37,14 +37,8 @@ pub(crate) async fn deadlines(daemon: &Daemon, timer: platform::Timer) -> io::Er
 
 /// Starts to reload `config.toml` whenever it changes.
 pub(crate) fn config(daemon: &Rc<Daemon>, path: &Path) {
-    // A file kept among dotfiles is often a link, and is edited at its target.
-    let files: Vec<PathBuf> = [path.to_owned()].into_iter().chain(path.canonicalize()).collect();
-    let folders: Vec<PathBuf> =
-        files.iter().filter_map(|file| Some(file.parent()?.to_owned())).collect();
-    let watch = platform::create_parent(path).map_err(notify::Error::io).and_then(|()| {
-        FolderWatch::new(&folders, move |changed| files.iter().any(|file| file == changed))
-    });
-    match watch {
+    let folder = platform::create_parent(path).map_err(notify::Error::io);
+    match folder.and_then(|()| FolderWatch::of_file(path)) {
         Ok(watch) => {
             let daemon = Rc::clone(daemon);
             tokio::task::spawn_local(async move {
@@ -57,6 +51,27 @@ pub(crate) fn config(daemon: &Rc<Daemon>, path: &Path) {
         }
         Err(error) => tracing::warn!(%error, "cannot watch config.toml; it is read at each unlock"),
     }
+}
+
+/// Starts to lock as soon as another file takes the open vault's place. Each request checks that
+/// too, so this is for the views that only listen.
+pub(crate) fn vault(daemon: &Rc<Daemon>) {
+    let (daemon, mut events) = (Rc::clone(daemon), daemon.state().subscribe());
+    tokio::task::spawn_local(async move {
+        while events.recv().await != Err(RecvError::Closed) {
+            if !daemon.state().is_open() {
+                continue;
+            }
+            let Ok(watch) = FolderWatch::of_file(daemon.state().store.path()) else { continue };
+            daemon.state().look_at_files();
+            while daemon.state().is_open() {
+                tokio::select! {
+                    () = watch.changed() => daemon.state().look_at_files(),
+                    _ = events.recv() => {}
+                }
+            }
+        }
+    });
 }
 
 /// Starts to lock along with the desktop. A bus that is missing or lost is sought again at each
@@ -134,6 +149,15 @@ impl FolderWatch {
     ) -> notify::Result<Self> {
         // Not all kinds, or our own reads would raise events.
         Self::of_kinds(EventKindMask::CORE, folders, matters)
+    }
+
+    /// A file kept among dotfiles is often a link, and is changed at its target.
+    fn of_file(path: &Path) -> notify::Result<Self> {
+        let files: Vec<PathBuf> =
+            [path.to_owned()].into_iter().chain(path.canonicalize()).collect();
+        let folders: Vec<PathBuf> =
+            files.iter().filter_map(|file| Some(file.parent()?.to_owned())).collect();
+        Self::new(&folders, move |changed| files.iter().any(|file| file == changed))
     }
 
     fn of_kinds(

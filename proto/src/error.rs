@@ -18,10 +18,13 @@ pub enum Error {
     )]
     UnknownRequest,
     #[error(
-        "that is not allowed: a token or the browser extension only gets codes. Run `flauthctl` without FLAUTH_TOKEN and --token-file"
+        "that is not allowed: a token or the browser extension only gets codes. Run `flauthctl` on the vault's machine, without FLAUTH_TOKEN and --token-file"
     )]
     NotAllowed,
-    #[error("there is no vault yet. Create one with `flauthctl init`")]
+    #[error(
+        "there is no vault yet. Create one with `flauthctl init`. If you have one, check \
+         FLAUTH_HOME and that its drive is mounted"
+    )]
     NoVault,
     #[error(
         "a vault already exists, and stays as it is. To change its PIN, run `flauthctl passwd`"
@@ -33,7 +36,7 @@ pub enum Error {
     WrongPin { methods: Methods, attempts_left: u32, retry_in: Option<Duration> },
     #[error("wrong recovery key. It has 32 letters and digits, and `rekey` replaces it")]
     WrongRecoveryKey,
-    #[error("locked out after too many wrong tries. Try again in {} s", whole_seconds(*retry_in))]
+    #[error("locked out, after wrong tries or damage to their record. Try again in {} s", whole_seconds(*retry_in))]
     LockedOut { retry_in: Duration },
     #[error("{}. {}", .0, .0.remedy())]
     Keyring(#[from] KeyringError),
@@ -51,15 +54,16 @@ pub enum Error {
     VaultTooNew { format: u32 },
     #[error("the vault file is sound, so there is nothing to restore")]
     VaultSound,
-    #[error("something else changed the vault file, so nothing was saved. Unlock and try again")]
+    #[error(
+        "something else changed the vault file, so nothing was saved. Run `flauthctl unlock`, check your accounts and try again"
+    )]
     VaultChanged,
     #[error(
-        "the vault is full ({MAX_ACCOUNTS} accounts or 32 MiB). Remove accounts and run `flauthctl trash empty`"
+        "the vault is full ({MAX_ACCOUNTS} accounts or 32 MiB). Back it up with `flauthctl export`; then `flauthctl remove` and `trash empty` make room"
     )]
     VaultFull,
-    #[error(
-        "cannot {action}: {cause}. Check the folder's permissions and free space, then try again"
-    )]
+    /// A second sentence in `cause` is the next step.
+    #[error("cannot {action}: {cause}{}", storage_advice(cause))]
     Storage { action: String, cause: String },
     #[error("no account matches. `flauthctl list` shows them all")]
     NoMatch,
@@ -85,6 +89,21 @@ pub enum Error {
     AlreadyServed { until: u64 },
 }
 
+impl Error {
+    /// How the status's warning begins while a [`Self::LockedOut`] is for damage alone. The error
+    /// has no room to say so.
+    #[doc(hidden)]
+    pub const LOCKOUT_AFTER_DAMAGE: &str = "the record of failed unlocks";
+}
+
+fn storage_advice(cause: &str) -> &'static str {
+    // Windows puts a full stop before the number of its error.
+    if cause.contains(". ") && !cause.ends_with(')') {
+        return "";
+    }
+    ". Check its owner and permissions, and that its drive is writable and has room. Then try again"
+}
+
 fn whole_seconds(duration: Duration) -> u128 {
     duration.as_millis().div_ceil(1000)
 }
@@ -104,8 +123,8 @@ fn offer(restorable: Option<Generation>) -> String {
                 "Run `flauthctl restore-vault` to go back to generation {number}, the newest good one"
             )
         }
-        None => "No good generation is kept: run `flauthctl stop`, move the vault's folder aside, \
-                 run `flauthctl init` and import a backup"
+        None => "No good generation is kept: run `flauthctl stop`, rename the vault's folder and \
+                 keep it, then run `flauthctl init` and import a backup"
             .to_owned(),
     }
 }

@@ -30,7 +30,9 @@ pub enum PathError {
     #[error("cannot find your home folder. Set HOME or FLAUTH_HOME")]
     NoHome,
     /// Someone else could read or replace what is in the folder.
-    #[error("{} is not a folder that you own. Remove it, or set FLAUTH_HOME to another", .0.display())]
+    #[error("{} is not a folder that you own, and may hold a vault, so keep it. Under sudo, run the \
+         command without. If it is yours from a backup, make yourself the owner of it and its \
+         files. Or set FLAUTH_HOME to another", .0.display())]
     NotOwned(PathBuf),
     /// The system refused.
     #[error("cannot use the folder {}: {cause}. Mend that, or set FLAUTH_HOME to another", path.display())]
@@ -71,6 +73,12 @@ impl Paths {
 
     /// Creates the folders of the vault and the endpoint, and closes them to other users.
     pub fn create_private_folders(&self) -> Result<(), PathError> {
+        let dead_target = |path: &Path| path.read_link().ok().filter(|_| !path.exists());
+        if let Some(target) = self.data.ancestors().find_map(dead_target) {
+            let cause = format!("a link leads to {}, whose drive may be away", target.display());
+            let cause = io::Error::new(io::ErrorKind::NotFound, cause);
+            return Err(PathError::Io { path: self.data.clone(), cause });
+        }
         platform::create_private_folders(&self.data, &self.endpoint)
     }
 }

@@ -70,11 +70,20 @@ pub enum BadToken {
     Unsigned,
     #[error("the token uses the wrong algorithm, not HS256. Use one from `flauthctl token create`")]
     WrongAlgorithm,
-    #[error("the token's signature is wrong: it was tampered with, or is for another vault")]
+    #[error(
+        "the token's signature is wrong: it is for another vault, was not copied whole, or was \
+         tampered with"
+    )]
     Tampered,
-    #[error("the token has expired. Get another with `flauthctl token refresh` or `token create`")]
+    #[error(
+        "the token has expired. If this machine's clock is right, get another with `flauthctl \
+         token refresh` or `token create`"
+    )]
     Expired,
-    #[error("the token was revoked. Get another with `flauthctl token create`")]
+    #[error(
+        "the token was revoked, or the vault was replaced by one from before it. Get another with \
+         `flauthctl token create`"
+    )]
     Revoked,
     #[error("a refresh token gives no codes. Trade it with `flauthctl token refresh`")]
     NotAnAccessToken,
@@ -82,7 +91,8 @@ pub enum BadToken {
     NotARefreshToken,
     #[error(
         "that refresh token was already used, so it may be stolen, and its grant is now revoked. \
-         Get another with `flauthctl token create`"
+         Get another with `flauthctl token create`. Workers that share a file must renew it with \
+         `flauthctl token refresh --in-place`"
     )]
     Reused,
 }

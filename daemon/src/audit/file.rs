@@ -40,6 +40,15 @@ impl LogFile {
         Ok(())
     }
 
+    /// The next line goes to whatever has the file's name by then.
+    pub(super) fn close(&mut self) {
+        self.open = None;
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub(super) fn read(&self) -> Result<Vec<u8>, Error> {
         let read = |path: &Path| files::read(path, MAX_BYTES).map_err(files::failed("read", path));
         Ok([read(&self.older())?, read(&self.path)?].map(Option::unwrap_or_default).concat())

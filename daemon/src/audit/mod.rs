@@ -19,6 +19,7 @@ use self::file::LogFile;
 use crate::{
     clock,
     crypto::{Hex, Key},
+    files,
     vault::Contents,
 };
 
@@ -123,24 +124,34 @@ impl Record {
     }
 }
 
-pub(crate) struct Audit(LogFile);
+pub(crate) struct Audit {
+    file: LogFile,
+    /// Why the last entry is not in it.
+    trouble: Option<Error>,
+}
 
 impl Audit {
     pub(crate) fn new(folder: &Path) -> Self {
-        Self(LogFile::new(folder))
+        Self { file: LogFile::new(folder), trouble: None }
     }
 
     /// A log that cannot be written does not keep the owner from their codes.
     pub(crate) fn write(&mut self, record: &Record) {
-        let written =
-            serde_json::to_vec(record).map_err(Into::into).and_then(|line| self.0.append(line));
-        if let Err(error) = written {
-            tracing::debug!(%error, "cannot write the audit log");
+        if record.event == Happening::Unlock {
+            // The file may have been removed or replaced meanwhile.
+            self.file.close();
         }
+        let line = serde_json::to_vec(record).map_err(Into::into);
+        let written = line.and_then(|line| self.file.append(line));
+        self.trouble = written.map_err(files::failed("write", self.file.path())).err();
+    }
+
+    pub(crate) fn warning(&self) -> Option<String> {
+        self.trouble.as_ref().map(|error| format!("the log is missing entries: {error}"))
     }
 
     pub(crate) fn read(&self, since: u64, contents: &Contents) -> Result<Log, Error> {
-        let (text, key) = (self.0.read()?, contents.log_key());
+        let (text, key) = (self.file.read()?, contents.log_key());
         let open = |sealed: Hex| {
             let padded = key.as_ref()?.open(&sealed.0, &[])?;
             Some(String::from_utf8_lossy(&padded).trim_end().to_owned())

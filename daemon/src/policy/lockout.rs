@@ -24,6 +24,9 @@ pub(crate) struct Lockout {
 struct Wait {
     since: Uptime,
     length: Duration,
+    /// No wrong try started it.
+    #[serde(default)]
+    damage: bool,
 }
 
 impl Lockout {
@@ -37,7 +40,12 @@ impl Lockout {
     pub(crate) fn after_damage(now: Uptime, policy: &Policy) -> Self {
         let mut lockout = Self::default();
         lockout.start_wait(now, policy);
+        lockout.wait = lockout.wait.map(|wait| Wait { damage: true, ..wait });
         lockout
+    }
+
+    pub(crate) fn is_after_damage(&self) -> bool {
+        self.wait.is_some_and(|wait| wait.damage)
     }
 
     /// Takes up a record from an earlier daemon. Uptime restarts with the system, and all that
@@ -95,7 +103,7 @@ impl Lockout {
     fn start_wait(&mut self, now: Uptime, policy: &Policy) {
         let factor = if policy.escalate { 2u32.saturating_pow(self.rounds) } else { 1 };
         let escalated = policy.lockout.saturating_mul(factor).min(LONGEST_ESCALATION);
-        self.wait = Some(Wait { since: now, length: escalated.max(policy.lockout) });
+        self.wait = Some(Wait { since: now, length: escalated.max(policy.lockout), damage: false });
         self.rounds = self.rounds.saturating_add(1);
         self.in_round = 0;
     }

@@ -66,6 +66,7 @@ impl Daemon {
         if access::check(&caller.role, &request)? == Presence::Foreground {
             self.state().moment();
         }
+        self.state().look_at_files();
         let served = async {
             match &caller.role {
                 Role::Token(token) => self.serve_token(token, request).await,
@@ -90,6 +91,10 @@ impl Daemon {
     }
 
     async fn serve(&self, caller: &Caller, request: Request) -> Result<Reply, Error> {
+        // Told that the vault is locked, a client would unlock the other one and add to that.
+        if matches!(request, Request::Add { .. }) && self.state().was_replaced() {
+            return Err(Error::VaultChanged);
+        }
         Ok(match request {
             // The server acts on these two once it has sent the reply.
             Request::Stop => done(|| self.state().lock(LockCause::Shutdown)),

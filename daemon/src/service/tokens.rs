@@ -9,7 +9,7 @@ use flauth_proto::{
 use super::{Daemon, codes, done};
 use crate::{
     audit::{Happening, Record},
-    clock::{self, Uptime},
+    clock::{self, Now, Uptime},
     tokens::{Refusal, Throttle},
     vault::{Entry, History, Lookup},
 };
@@ -23,22 +23,25 @@ impl Daemon {
                 let record = Record::new(Happening::TokenCreated)
                     .token(&grant.name)
                     .accounts(grant.accounts.clone());
-                let contents = state.vault()?.contents().clone();
-                let (key, issued) = state.grants.create(grant, &contents, clock::unix_seconds())?;
-                state.change(History::Keep, |contents| {
+                let (contents, now) = (state.vault()?.contents().clone(), Now::read());
+                let (key, issued) = state.grants().0.create(grant, &contents, now)?;
+                let stored = state.change(History::Keep, |contents| {
                     contents.grants.push(key);
                     Ok(())
-                })?;
+                });
+                stored
+                    .inspect_err(|_| drop(state.grants().0.revoke(&issued.grant.name, now.wall)))?;
                 state.log(&record);
                 Ok(issued.into())
             }
             TokenRequest::List => {
-                let state = self.state();
-                Ok(state.grants.list(state.vault().ok().map(|vault| vault.contents())).into())
+                let mut state = self.state();
+                let (grants, contents) = state.grants();
+                Ok(grants.list(contents, clock::unix_seconds())?.into())
             }
             TokenRequest::Revoke { name } => {
                 let mut state = self.state();
-                state.grants.revoke(&name)?;
+                state.grants().0.revoke(&name, clock::unix_seconds())?;
                 Ok(done(|| state.log(&Record::new(Happening::TokenRevoked).token(&name))))
             }
             TokenRequest::Refresh => Err(Error::NotAllowed),
@@ -74,13 +77,16 @@ impl Daemon {
     }
 
     fn serve_grant(&self, token: &SecretText, request: Request) -> Result<Reply, Refusal> {
-        let (mut state, now) = (self.state(), clock::unix_seconds());
+        let (mut state, now) = (self.state(), Now::read());
+        if state.grants().0.is_missing() && state.store.header() == Err(Error::NoVault) {
+            return Err(Refusal::Failed(Error::NoVault));
+        }
         if request == Request::Token(TokenRequest::Refresh) {
-            let issued = state.grants.refresh(token, now)?;
+            let issued = state.grants().0.refresh(token, now)?;
             state.log(&Record::new(Happening::TokenRefreshed).token(&issued.grant.name));
             return Ok(issued.into());
         }
-        let (name, entries) = state.grants.open(token, now)?;
+        let (name, entries) = state.grants().0.open(token, now)?;
         let lookup = Lookup::new(&entries);
         let reply = match request {
             Request::List { query } => Ok(lookup
@@ -89,13 +95,15 @@ impl Daemon {
                 .collect::<Vec<AccountInfo>>()
                 .into()),
             Request::Get { target, which } => lookup.find(&entries, &target).and_then(|entry| {
-                let code = codes::code(entry, which, now)?;
+                let code = codes::code(entry, which, now.wall)?;
                 codes::hand_out(&mut state, code, which, Record::new(Happening::Code).token(&name))
                     .map(Reply::from)
             }),
             Request::Preview { ids } => {
-                let previews =
-                    codes::previews(entries.iter().filter(|entry| ids.contains(&entry.id)), now);
+                let previews = codes::previews(
+                    entries.iter().filter(|entry| ids.contains(&entry.id)),
+                    now.wall,
+                );
                 Ok(codes::show(
                     &mut state,
                     previews,

@@ -1,4 +1,4 @@
-//! The `grants` file.
+//! All grants: making, checking and ending them, and keeping them in step with the vault.
 
 use std::{
     path::{Path, PathBuf},
@@ -10,45 +10,27 @@ use flauth_proto::{
     Error,
     token::{self, BadToken, Issued, NewGrant, TokenError},
 };
-use serde::{Deserialize, Serialize};
-use zeroize::Zeroizing;
 
 use super::{
     GrantKey,
+    file::{self, Condition, File},
+    grant::Grant,
     jwt::{self, Claims, Use},
+    revocations::Revocations,
 };
 use crate::{
-    crypto::{self, Hex, StoredKey},
-    files,
+    clock::{self, Now, Uptime},
+    crypto::StoredKey,
+    files::Stamp,
     vault::{Contents, Entry},
 };
 
-const FORMAT: u32 = 1;
 const MAX_GRANTS: usize = 100;
 const MAX_ACCOUNTS: usize = 100;
 const MAX_NAME_BYTES: usize = 64;
 const MAX_LIFETIME: Duration = Duration::from_secs(5 * 366 * 24 * 3600);
-const MAX_FILE_BYTES: usize = 512 * 1024 * 1024;
-
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-struct File {
-    format: u32,
-    signing_key: Option<StoredKey>,
-    grants: Vec<Grant>,
-}
-
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-struct Grant {
-    id: Hex,
-    name: String,
-    created_at: u64,
-    ttl: u64,
-    expires_at: u64,
-    renewable_until: Option<u64>,
-    /// The `jti` of the one refresh token that is still unused.
-    refresh_id: Hex,
-    sealed: Hex,
-}
+/// Less running time than this is not worth a write.
+const WORTH_NOTING: Duration = Duration::from_secs(60);
 
 /// Why a token got nothing.
 pub(crate) enum Refusal {
@@ -60,50 +42,74 @@ pub(crate) enum Refusal {
 pub(crate) struct Grants {
     path: PathBuf,
     file: File,
+    condition: Condition,
+    /// How the file looked when it was last read or written.
+    stamp: Option<Stamp>,
+    revocations: Revocations,
 }
 
 impl Grants {
-    /// An unreadable file costs its tokens, which can be made again, and no account.
-    pub(crate) fn load(folder: &Path) -> Self {
-        let path = folder.join("grants");
-        let file = files::read(&path, MAX_FILE_BYTES).transpose().and_then(|bytes| {
-            let file = bytes.ok().and_then(|bytes| serde_json::from_slice::<File>(&bytes).ok());
-            file.filter(|file| file.format == FORMAT).or_else(|| {
-                tracing::warn!("the grants file is unreadable, so no token works");
-                None
-            })
-        });
-        Self {
-            path,
-            file: file.unwrap_or(File { format: FORMAT, signing_key: None, grants: Vec::new() }),
-        }
+    pub(crate) fn load(folder: &Path, now: Now) -> Self {
+        let mut grants = Self {
+            path: folder.join("grants"),
+            file: File::default(),
+            condition: Condition::Missing,
+            stamp: None,
+            revocations: Revocations::new(folder),
+        };
+        grants.reread(now);
+        grants
     }
 
-    /// Writes a grant. Unless the vault then stores its key, [`Self::follow`] erases it.
+    /// Reads a file that has changed, or was missing or unusable. It says whether that gave grants.
+    pub(crate) fn reread(&mut self, now: Now) -> bool {
+        if self.is_current() {
+            return false;
+        }
+        self.stamp = Stamp::of(&self.path);
+        (self.file, self.condition) = File::read(&self.path);
+        let stored = self.file.clone();
+        self.file.odometer.resume(clock::boot(), now.uptime);
+        self.file.grants.retain(|grant| !self.revocations.has(grant));
+        self.expire(now);
+        if !stored.grants.is_empty() && self.file != stored {
+            self.write_or_warn(now.uptime);
+        }
+        self.is_read()
+    }
+
+    pub(crate) fn is_missing(&self) -> bool {
+        matches!(self.condition, Condition::Missing)
+    }
+
+    pub(crate) fn warning(&self) -> Option<String> {
+        self.usable().err().map(|error| format!("no token works: {error}"))
+    }
+
+    /// Writes a grant, whose key the vault must then store.
     pub(crate) fn create(
         &mut self,
         new: NewGrant,
         contents: &Contents,
-        now: u64,
+        now: Now,
     ) -> Result<(GrantKey, Issued), Error> {
-        self.check(&new, contents)?;
+        self.usable()?;
+        self.check(&new, contents, now.wall)?;
+        let mut grant = Grant::new(&new, now.wall)?;
         let key =
-            GrantKey { id: Hex::random()?, key: StoredKey::random()?, accounts: new.accounts };
-        let mut grant = Grant {
-            id: key.id.clone(),
-            name: new.name,
-            created_at: now,
-            ttl: new.ttl.as_secs(),
-            expires_at: now,
-            renewable_until: new.renewable.map(|span| now + span.as_secs()),
-            refresh_id: Hex::random()?,
-            sealed: Hex(Vec::new()),
-        };
+            GrantKey { id: grant.id.clone(), key: StoredKey::random()?, accounts: new.accounts };
         grant.seal(&key.key, &key.entries(contents))?;
+        let _ = self.revocations.prepare(&grant);
         let issued = self.update(|file| {
             let signing_key = file.signing_key.clone().map_or_else(StoredKey::random, Ok)?;
-            let issued = grant.issue(&key.key, &signing_key, now)?;
+            grant.next_review(&file.odometer, now);
+            let issued = grant.issue(&key.key, &signing_key, &file.odometer, now)?;
             file.signing_key = Some(signing_key);
+            // Grants that are kept only in case they come into force again give way.
+            file.grants.retain(|old| old.name != grant.name);
+            if file.grants.len() >= MAX_GRANTS {
+                file.grants.retain(|old| old.is_in_force(now.wall));
+            }
             file.grants.push(grant);
             Ok(issued)
         })?;
@@ -114,98 +120,137 @@ impl Grants {
     pub(crate) fn open(
         &self,
         token: &SecretText,
-        now: u64,
+        now: Now,
     ) -> Result<(String, Vec<Entry>), Refusal> {
-        let (claims, at) = self.verify(token, Use::Access, now)?;
-        let entries = self.file.grants[at]
-            .open(&claims.key)
-            .ok_or(Refusal::Token(BadToken::Tampered, None))?;
+        let (claims, _, entries) = self.verify(token, Use::Access, now)?;
         Ok((claims.sub, entries))
     }
 
-    pub(crate) fn refresh(&mut self, token: &SecretText, now: u64) -> Result<Issued, Refusal> {
-        let (claims, at) = self.verify(token, Use::Refresh, now)?;
-        let grant = &self.file.grants[at];
-        // Whoever has read the signing key still lacks the grant's.
-        grant.open(&claims.key).ok_or(Refusal::Token(BadToken::Tampered, None))?;
-        if claims.jti != grant.refresh_id {
-            self.revoke(&claims.sub).map_err(Refusal::Failed)?;
+    pub(crate) fn refresh(&mut self, token: &SecretText, now: Now) -> Result<Issued, Refusal> {
+        let (claims, at, _) = self.verify(token, Use::Refresh, now)?;
+        if claims.jti != self.file.grants[at].refresh_id {
+            self.revoke(&claims.sub, now.wall).map_err(Refusal::Failed)?;
             return Err(Refusal::Token(BadToken::Reused, Some(claims.sub)));
         }
-        self.update(|File { signing_key, grants, .. }| {
+        self.update(|File { signing_key, grants, odometer, .. }| {
             let signing_key = signing_key.as_ref().ok_or(TokenError::UnknownName)?;
-            grants[at].issue(&claims.key, signing_key, now)
+            grants[at].issue(&claims.key, signing_key, odometer, now)
         })
         .map_err(Refusal::Failed)
     }
 
-    pub(crate) fn revoke(&mut self, name: &str) -> Result<(), Error> {
-        let at = self
-            .file
-            .grants
-            .iter()
-            .position(|grant| grant.name == name)
-            .ok_or(TokenError::UnknownName)?;
-        self.update(|file| Ok(file.grants.remove(at))).map(drop)
+    /// It holds once either of its two records is durable.
+    pub(crate) fn revoke(&mut self, name: &str, today: u64) -> Result<(), Error> {
+        self.usable()?;
+        let at = self.file.grants.iter().position(|grant| grant.name == name);
+        let at = at.ok_or(TokenError::UnknownName)?;
+        let marked = self.revocations.add(&self.file.grants[at]);
+        match self.update(|file| Ok(file.grants.remove(at))) {
+            Ok(_) => self.revocations.forget_long_expired(today),
+            Err(_) if marked.is_ok() => drop(self.file.grants.remove(at)),
+            Err(error) => return Err(error),
+        }
+        Ok(())
     }
 
-    pub(crate) fn list(&self, contents: Option<&Contents>) -> Vec<token::Grant> {
+    pub(crate) fn list(
+        &self,
+        contents: Option<&Contents>,
+        today: u64,
+    ) -> Result<Vec<token::Grant>, Error> {
+        self.usable()?;
         let labels = |grant: &Grant, contents: &Contents| {
             let entries =
                 key_of(grant, contents).map(|key| key.entries(contents)).unwrap_or_default();
             entries.iter().map(|entry| entry.account.details.label()).collect()
         };
-        self.file
-            .grants
-            .iter()
-            .map(|grant| grant.info(contents.map(|open| labels(grant, open))))
-            .collect()
+        let info = |grant: &Grant| grant.info(contents.map(|open| labels(grant, open)));
+        Ok(self.in_force(today).map(info).collect())
     }
 
-    /// Brings every grant in step with the vault. One whose key the vault lacks could never be
-    /// kept so, and is erased.
-    pub(crate) fn follow(&mut self, contents: &Contents) -> Result<(), Error> {
-        self.update(|file| {
-            file.grants.retain(|grant| key_of(grant, contents).is_some());
-            file.grants.iter_mut().try_for_each(|grant| {
-                let Some(key) = key_of(grant, contents) else { return Ok(()) };
-                let entries = key.entries(contents);
-                if grant.open(&key.key).as_ref() == Some(&entries) {
-                    Ok(())
-                } else {
-                    grant.seal(&key.key, &entries)
-                }
-            })
+    /// Refuses a change that an unusable file would miss: once back, it would give codes of an
+    /// account that was removed, or wrong ones.
+    pub(crate) fn ensure_can_follow(&self, old: &Contents, new: &Contents) -> Result<(), Error> {
+        self.usable().or_else(|error| {
+            let is_untouched = old.grants.iter().all(|key| key.entries(old) == key.entries(new));
+            if is_untouched { Ok(()) } else { Err(error) }
         })
     }
 
-    /// Drops the vault's keys of grants that are gone.
-    pub(crate) fn prune_keys(&self, keys: &mut Vec<GrantKey>) {
-        keys.retain(|key| self.file.grants.iter().any(|grant| grant.id == key.id));
-    }
-
-    /// Erases the grants that have run out, and says when the next one will.
-    pub(crate) fn expire(&mut self, now: u64) -> Option<u64> {
-        if self.file.grants.iter().any(|grant| grant.ends() <= now) {
-            self.file.grants.retain(|grant| grant.ends() > now);
-            if let Err(error) = self.write(&self.file) {
-                tracing::warn!(%error, "cannot erase an expired grant");
+    /// Brings every grant in step with the vault. One whose key this vault lacks could not be
+    /// kept so, and is suspended until its own vault is back.
+    pub(crate) fn follow(&mut self, contents: &Contents) -> Result<(), Error> {
+        self.update(|file| {
+            for grant in &mut file.grants {
+                let Some(key) = key_of(grant, contents) else {
+                    grant.suspend();
+                    continue;
+                };
+                let entries = key.entries(contents);
+                if grant.open(&key.key).as_ref() != Some(&entries) {
+                    grant.seal(&key.key, &entries)?;
+                }
             }
-        }
-        self.file.grants.iter().map(Grant::ends).min()
+            Ok(())
+        })
     }
 
-    fn check(&self, new: &NewGrant, contents: &Contents) -> Result<(), Error> {
+    /// Drops the vault's keys of grants that are known to be gone.
+    pub(crate) fn prune_keys(&self, keys: &mut Vec<GrantKey>) {
+        if matches!(self.condition, Condition::Sound) {
+            keys.retain(|key| self.file.grants.iter().any(|grant| grant.id == key.id));
+        }
+    }
+
+    /// Erases the grants that are certainly over, and says when to look again.
+    pub(crate) fn expire(&mut self, now: Now) -> Option<Uptime> {
+        let File { grants, odometer, .. } = &mut self.file;
+        let (before, mut next) = (grants.len(), None);
+        grants.retain_mut(|grant| {
+            let review = grant.next_review(odometer, now);
+            next = next.into_iter().chain(review).min();
+            review.is_some()
+        });
+        if grants.len() < before {
+            self.write_or_warn(now.uptime);
+        }
+        next
+    }
+
+    /// For a daemon that exits, perhaps because the machine shuts down.
+    pub(crate) fn note_running_time(&mut self, now: Uptime) {
+        if !self.file.grants.is_empty() && self.file.odometer.unnoted(now) >= WORTH_NOTING {
+            self.write_or_warn(now);
+        }
+    }
+
+    fn is_read(&self) -> bool {
+        matches!(self.condition, Condition::Sound | Condition::Altered)
+    }
+
+    fn is_current(&self) -> bool {
+        self.is_read() && Stamp::of(&self.path) == self.stamp
+    }
+
+    fn usable(&self) -> Result<(), Error> {
+        if let Condition::Unusable(error) = &self.condition { Err(error.clone()) } else { Ok(()) }
+    }
+
+    fn in_force(&self, today: u64) -> impl Iterator<Item = &Grant> {
+        self.file.grants.iter().filter(move |grant| grant.is_in_force(today))
+    }
+
+    fn check(&self, new: &NewGrant, contents: &Contents, today: u64) -> Result<(), Error> {
         let is_name_byte = |byte: u8| byte.is_ascii_alphanumeric() || b"._-".contains(&byte);
         let lifetime = new.renewable.unwrap_or(new.ttl);
         if !(1..=MAX_NAME_BYTES).contains(&new.name.len()) || !new.name.bytes().all(is_name_byte) {
             return Err(TokenError::BadName.into());
-        } else if self.file.grants.iter().any(|grant| grant.name == new.name) {
+        } else if self.in_force(today).any(|grant| grant.name == new.name) {
             return Err(TokenError::NameTaken.into());
         } else if new.ttl.as_secs() == 0 || new.ttl > lifetime || lifetime > MAX_LIFETIME {
             return Err(TokenError::BadLifetime.into());
         } else if !(1..=MAX_ACCOUNTS).contains(&new.accounts.len())
-            || self.file.grants.len() >= MAX_GRANTS
+            || self.in_force(today).count() >= MAX_GRANTS
         {
             return Err(TokenError::TooMany.into());
         }
@@ -221,23 +266,36 @@ impl Grants {
         })
     }
 
-    /// The claims, and the position of their grant.
+    /// The claims, the position of their grant, and its accounts.
     fn verify(
         &self,
         token: &SecretText,
         wanted: Use,
-        now: u64,
-    ) -> Result<(Claims, usize), Refusal> {
-        let claims = jwt::verify(token, self.file.signing_key.as_ref(), now)
-            .map_err(|problem| Refusal::Token(problem, None))?;
-        let problem =
-            match (self.file.grants.iter().position(|grant| grant.id == claims.grant), wanted) {
-                (None, _) => BadToken::Revoked,
-                (Some(at), _) if claims.token_use == wanted => return Ok((claims, at)),
-                (Some(_), Use::Access) => BadToken::NotAnAccessToken,
-                (Some(_), Use::Refresh) => BadToken::NotARefreshToken,
-            };
-        Err(Refusal::Token(problem, Some(claims.sub)))
+        now: Now,
+    ) -> Result<(Claims, usize, Vec<Entry>), Refusal> {
+        self.usable().map_err(Refusal::Failed)?;
+        let refusal = |problem, name| match (problem, &self.condition) {
+            (BadToken::Tampered | BadToken::Revoked, Condition::Altered) => {
+                Refusal::Failed(file::damaged(&self.path))
+            }
+            _ => Refusal::Token(problem, name),
+        };
+        let claims = jwt::verify(token, self.file.signing_key.as_ref(), now.wall)
+            .map_err(|problem| refusal(problem, None))?;
+        let is_its_grant = |grant: &Grant| grant.id == claims.grant && !grant.is_suspended();
+        let has_run_out = |reading| self.file.odometer.reaches(reading) <= now.uptime;
+        let problem = match self.file.grants.iter().position(is_its_grant) {
+            _ if claims.run_exp.is_some_and(has_run_out) => BadToken::Expired,
+            None => BadToken::Revoked,
+            Some(at) if claims.token_use == wanted => {
+                // Whoever has read the signing key still lacks the grant's.
+                let entries = self.file.grants[at].open(&claims.key);
+                return Ok((claims, at, entries.ok_or_else(|| refusal(BadToken::Tampered, None))?));
+            }
+            Some(_) if wanted == Use::Access => BadToken::NotAnAccessToken,
+            Some(_) => BadToken::NotARefreshToken,
+        };
+        Err(refusal(problem, Some(claims.sub)))
     }
 
     /// Applies a change to a copy, and adopts it once it is durable.
@@ -248,65 +306,23 @@ impl Grants {
         let mut file = self.file.clone();
         let result = change(&mut file)?;
         if file != self.file {
-            self.write(&file)?;
-            self.file = file;
+            file.odometer.note(Uptime::now());
+            self.stamp = file.write(&self.path)?;
+            (self.file, self.condition) = (file, Condition::Sound);
         }
         Ok(result)
     }
 
-    fn write(&self, file: &File) -> Result<(), Error> {
-        let json = serde_json::to_vec(file).map_err(crypto::internal)?;
-        files::replace(&self.path, &json).map_err(files::failed("save", &self.path))
-    }
-}
-
-impl Grant {
-    fn ends(&self) -> u64 {
-        self.renewable_until.unwrap_or(self.expires_at)
-    }
-
-    fn seal(&mut self, key: &StoredKey, entries: &[Entry]) -> Result<(), Error> {
-        let json = Zeroizing::new(serde_json::to_vec(entries).map_err(crypto::internal)?);
-        self.sealed = Hex(key.key().seal(&json, &self.id.0)?);
-        Ok(())
-    }
-
-    fn open(&self, key: &StoredKey) -> Option<Vec<Entry>> {
-        serde_json::from_slice(&key.key().open(&self.sealed.0, &self.id.0)?).ok()
-    }
-
-    /// Makes a pair of tokens, which uses up the refresh token before them.
-    fn issue(
-        &mut self,
-        key: &StoredKey,
-        signing_key: &StoredKey,
-        now: u64,
-    ) -> Result<Issued, Error> {
-        self.expires_at =
-            now.saturating_add(self.ttl).min(self.renewable_until.unwrap_or(u64::MAX));
-        self.refresh_id = Hex::random()?;
-        let ids: Vec<String> =
-            self.open(key).unwrap_or_default().iter().map(|entry| entry.id.to_string()).collect();
-        let sign = |token_use, exp, jti| {
-            let (sub, grant, key) = (self.name.clone(), self.id.clone(), key.clone());
-            jwt::sign(
-                &Claims { sub, scope: ids.join(" "), iat: now, exp, jti, token_use, grant, key },
-                signing_key,
-            )
-        };
-        Ok(Issued {
-            token: sign(Use::Access, self.expires_at, Hex::random()?)?,
-            refresh_token: self
-                .renewable_until
-                .map(|exp| sign(Use::Refresh, exp, self.refresh_id.clone()))
-                .transpose()?,
-            grant: self.info(None),
-        })
-    }
-
-    fn info(&self, accounts: Option<Vec<String>>) -> token::Grant {
-        let Self { created_at, expires_at, renewable_until, .. } = *self;
-        token::Grant { name: self.name.clone(), created_at, expires_at, renewable_until, accounts }
+    /// For housekeeping, which holds in memory in any case. It neither hides damage nor brings
+    /// back a file that the user took away.
+    fn write_or_warn(&mut self, now: Uptime) {
+        self.file.odometer.note(now);
+        if matches!(self.condition, Condition::Sound) && self.is_current() {
+            match self.file.write(&self.path) {
+                Ok(stamp) => self.stamp = stamp,
+                Err(error) => tracing::warn!(%error, "cannot bring the grants file up to date"),
+            }
+        }
     }
 }
 

@@ -19,6 +19,8 @@ pub(super) struct Claims {
     pub(super) scope: String,
     pub(super) iat: u64,
     pub(super) exp: u64,
+    /// The same end on the odometer, which a wrong clock does not put off.
+    pub(super) run_exp: Option<u64>,
     pub(super) jti: Hex,
     pub(super) token_use: Use,
     pub(super) grant: Hex,
@@ -49,7 +51,7 @@ pub(super) fn verify(
     check_shape(token.expose())?;
     hs256::install();
     let mut validation = Validation::new(Algorithm::HS256);
-    // Checked below by the clock that erases grants, and with no leeway.
+    // Checked below, with no leeway.
     validation.validate_exp = false;
     let claims: Claims = DecodingKey::from_secret(signing_key.ok_or(BadToken::Tampered)?.expose())
         .and_then(|key| jsonwebtoken::decode(token.expose(), &key, &validation))

@@ -4,9 +4,13 @@
 //! key to open them; the vault keeps it to reseal them after an edit. The file's signing key
 //! only tells our tokens from others, and opens nothing.
 
+mod file;
+mod grant;
 mod grants;
 mod hs256;
 mod jwt;
+mod odometer;
+mod revocations;
 mod throttle;
 
 use flauth_otp::{Account, Details};

@@ -91,10 +91,11 @@ impl VaultFile {
     }
 }
 
-/// A file's header, with nothing after it read or checked.
-pub(super) fn peek_header(path: &Path) -> Option<Header> {
+/// A file's header and the checksum that it claims, with nothing between them read or checked.
+pub(super) fn peek(path: &Path) -> Option<(Header, Checksum)> {
     let start = files::read(path, 2 * MAX_HEADER_BYTES).ok()??;
-    Some(split_header(split_number(start.strip_prefix(MAGIC)?)?.1)?.0)
+    let header = split_header(split_number(start.strip_prefix(MAGIC)?)?.1)?.0;
+    Some((header, files::read_end(path).ok()?))
 }
 
 fn split_number(bytes: &[u8]) -> Option<(u32, &[u8])> {

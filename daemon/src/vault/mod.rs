@@ -2,8 +2,10 @@
 //! reference.
 
 mod accounts;
+mod aside;
 mod contents;
 mod file;
+mod generations;
 mod slot;
 mod store;
 
@@ -17,7 +19,7 @@ pub(crate) use self::{
     contents::{Contents, Entry},
     file::Header,
     slot::{DeviceKey, Factors, RecoveryKey, Slot, SlotKind, methods},
-    store::{History, Store},
+    store::{History, OnDisk, Store},
 };
 use crate::crypto::Key;
 

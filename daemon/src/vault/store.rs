@@ -1,29 +1,24 @@
-//! The vault on disk, and the generations kept beside it.
-//!
-//! Each save also goes to one of five generation files, so the newest generation is a full second
-//! copy and restoring it loses nothing.
+//! The vault on disk: reading it, saving it, and telling when something else has changed it.
 
 use std::{
     cell::Cell,
+    collections::HashMap,
     path::{Path, PathBuf},
 };
 
+use flauth_otp::Kind;
 use flauth_proto::{Error, Generation};
 
 use super::{
-    Contents, Header, Lookup, Slot, Vault,
-    file::{Checksum, Flaw, MAX_FILE_BYTES, VaultFile, peek_header},
+    Contents, Entry, Header, Lookup, Slot, Vault, aside,
+    file::{Checksum, Flaw, MAX_FILE_BYTES, VaultFile},
+    generations::{self, Generations, Kept},
 };
 use crate::{
     clock,
     crypto::{Hex, Key},
-    files::{self, Staged},
-    platform,
+    files::{self, Staged, Stamp},
 };
-
-const GENERATIONS: u64 = 5;
-const DAMAGED: &str = "damaged";
-const REPLACED: &str = "replaced";
 
 /// What a save does with the earlier generations.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,24 +28,62 @@ pub(crate) enum History {
     Purge,
 }
 
+/// What is in the place of an open vault's file.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum OnDisk {
+    Same,
+    Another,
+    /// It is damaged, missing or out of reach, perhaps only for now.
+    Unusable,
+}
+
 pub(crate) struct Store {
     path: PathBuf,
+    generations: Generations,
     /// A file that looks sound but did not open with its own key.
     forged: Cell<Option<Checksum>>,
+    /// How the file looked when it last had this checksum.
+    seen: Cell<Option<(Stamp, Checksum)>>,
 }
 
 impl Store {
     pub(crate) fn new(folder: &Path) -> Self {
-        Self { path: folder.join("vault"), forged: Cell::new(None) }
+        Self {
+            path: folder.join("vault"),
+            generations: Generations::new(folder),
+            forged: Cell::new(None),
+            seen: Cell::new(None),
+        }
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
     }
 
     pub(crate) fn header(&self) -> Result<Header, Error> {
         Ok(self.load()?.header)
     }
 
-    /// Whether the file is still the one that `vault` stands for.
+    /// Whether the file is still the one that `vault` stands for, by all of its bytes.
     pub(crate) fn holds(&self, vault: &Vault) -> bool {
         self.load().is_ok_and(|file| file.checksum == vault.checksum)
+    }
+
+    /// Quick enough for every request, as it reads only a file that looks changed.
+    pub(crate) fn glance(&self, vault: &Vault) -> OnDisk {
+        if Stamp::of(&self.path).is_some_and(|now| self.seen.get() == Some((now, vault.checksum))) {
+            return OnDisk::Same;
+        }
+        match self.read() {
+            Ok(Some(Ok(file))) if file.checksum == vault.checksum => OnDisk::Same,
+            Ok(Some(Ok(_) | Err(Flaw::TooNew { .. }))) => OnDisk::Another,
+            _ => OnDisk::Unusable,
+        }
+    }
+
+    /// Whether the generations show that a file with this header took the place of another.
+    pub(crate) fn was_replaced_by(&self, header: &Header) -> bool {
+        self.generations.peek().iter().any(|kept| kept.is_displaced_by(header))
     }
 
     pub(crate) fn open(&self, key: Key) -> Result<Vault, Error> {
@@ -59,7 +92,7 @@ impl Store {
             self.forged.set(Some(file.checksum));
             return Err(self.damaged());
         };
-        self.adopt(&file)?;
+        self.adopt(&file, &key, &contents)?;
         Ok(assemble(file, key, contents))
     }
 
@@ -90,9 +123,7 @@ impl Store {
         let file = VaultFile::seal(self.next_header(vault)?, &vault.key, &contents)?;
         let staged = self.stage(&file)?;
         if history == History::Purge {
-            for path in self.generation_paths() {
-                files::remove(&path).map_err(files::failed("remove", &path))?;
-            }
+            self.generations.purge()?;
         }
         self.commit(staged, &file)?;
         vault.lookup = Lookup::new(&contents.accounts);
@@ -111,25 +142,20 @@ impl Store {
         let header = Header { slots, ..self.next_header(vault)? };
         let file = VaultFile::seal(header, key, &vault.contents)?;
         let staged = self.stage(&file)?;
-        // The old generations go first and the new ones come last, so that no crash leaves one
-        // with other slots than the vault has.
+        let newest = self.generations.path(file.header.generation.number);
         let mut history = Vec::new();
-        for path in self.generation_paths() {
-            let old = self.read(&path).ok().flatten().and_then(Result::ok);
+        for path in self.generations.paths().filter(|path| *path != newest) {
+            let old = generations::read(&path).ok().flatten();
             if let Some((contents, old)) = old.and_then(|old| Some((old.open(&vault.key)?, old))) {
                 let header = Header { generation: old.header.generation, ..file.header.clone() };
                 history.push(VaultFile::seal(header, key, &contents)?);
             }
-            files::remove(&path).map_err(files::failed("remove", &path))?;
         }
+        // The old generations go first and the new ones come last, so that no crash leaves one
+        // with other slots than the vault has.
+        self.generations.purge()?;
         self.commit(staged, &file)?;
-        let newest = self.generation_path(file.header.generation.number);
-        for old in history
-            .iter()
-            .filter(|old| self.generation_path(old.header.generation.number) != newest)
-        {
-            self.keep(old);
-        }
+        history.iter().for_each(|old| self.generations.keep(old));
         (vault.header, vault.checksum) = (file.header, file.checksum);
         if let Some(key) = new_key {
             vault.key = key;
@@ -141,114 +167,103 @@ impl Store {
     pub(crate) fn restore(&self) -> Result<Generation, Error> {
         let good = match self.load() {
             Ok(_) => return Err(Error::VaultSound),
-            Err(damage @ Error::VaultDamaged { .. }) => self.newest_generation().ok_or(damage)?,
+            Err(damage @ Error::VaultDamaged { .. }) => self.newest_generation()?.ok_or(damage)?,
             Err(other) => return Err(other),
         };
         let staged = self.stage(&good)?;
         if self.path.exists() {
-            self.set_aside(&self.path, DAMAGED)?;
+            aside::put(&self.path, &self.path, aside::DAMAGED)?;
         }
         staged.commit().map_err(files::failed("save", &self.path))?;
         Ok(good.header.generation)
     }
 
-    /// One for each file that was set aside, until the user deals with it.
-    pub(crate) fn warnings(&self) -> Vec<String> {
-        let files = self
-            .path
-            .parent()
-            .and_then(|folder| folder.read_dir().ok())
-            .into_iter()
-            .flatten()
-            .flatten();
-        let warning = |path: PathBuf| {
-            let (story, advice) = match path.extension()?.to_str()?.split_once('-')?.0 {
-                DAMAGED => (
-                    "a damaged vault file is kept as",
-                    "Delete it once you have checked your accounts",
-                ),
-                REPLACED => (
-                    "the vault file was replaced by an older or another one, so accounts may be missing \
-                     and HOTP codes may repeat. What it replaced is kept as",
-                    "Run `flauthctl stop` and rename that to `vault` to go back, or else delete it",
-                ),
-                _ => return None,
-            };
-            Some(format!("{story} {}, which a new PIN does not reach. {advice}", path.display()))
-        };
-        files.filter_map(|file| warning(file.path())).collect()
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        aside::warnings(&self.path).into_iter().chain(self.generations.warning())
     }
 
     /// Makes the generations those of `file`. If someone put it in place of a newer vault, or of
     /// another, the next saves must not overwrite the last copy of that one.
-    fn adopt(&self, file: &VaultFile) -> Result<(), Error> {
-        let ours = &file.header;
-        // Headers alone, so that an unlock does not read the vault six times.
-        let kept: Vec<_> =
-            self.generation_paths().filter_map(|path| Some((peek_header(&path)?, path))).collect();
-        let mut strangers: Vec<_> = kept
-            .iter()
-            .filter(|(theirs, _)| {
-                theirs.id != ours.id || theirs.generation.number > ours.generation.number
-            })
-            .collect();
-        strangers.sort_by_key(|(theirs, _)| theirs.generation.number);
-        if let Some((_, newest)) = strangers.pop() {
-            self.set_aside(newest, REPLACED)?;
+    fn adopt(&self, file: &VaultFile, key: &Key, contents: &Contents) -> Result<(), Error> {
+        let kept = self.generations.peek();
+        let is_kept = kept.iter().any(|kept| kept.checksum == file.checksum);
+        // A copy that was saved on elsewhere can have any number, and still lack what was done here.
+        let forked = !is_kept
+            && (kept.iter().filter(|kept| !kept.is_displaced_by(&file.header)))
+                .find_map(|kept| generations::read(&kept.path).ok()?)
+                .is_some_and(|last| !last.open(key).is_some_and(|last| covers(contents, &last)));
+        let mut displaced: Vec<&Kept> =
+            kept.iter().filter(|kept| forked || kept.is_displaced_by(&file.header)).collect();
+        while let Some(&newest) = displaced.first() {
+            let history: Vec<_> =
+                displaced.extract_if(.., |kept| kept.header.id == newest.header.id).collect();
+            self.set_aside(&history)?;
         }
-        for (_, path) in strangers {
-            files::remove(path).map_err(files::failed("remove", path))?;
-        }
-        if !kept.iter().any(|(theirs, _)| theirs == ours) {
-            self.keep(file);
+        if !is_kept || forked {
+            self.generations.keep(file);
         }
         Ok(())
     }
 
-    fn set_aside(&self, path: &Path, why: &str) -> Result<(), Error> {
-        let aside =
-            self.path.with_added_extension(format!("{why}-{:.8}", Hex::random()?.to_string()));
-        files::rename(path, &aside).map_err(files::failed("set aside", path))
-    }
-
-    /// A save that failed may have removed the generations first.
-    fn keep_current(&self) {
-        if let Ok(file) = self.load() {
-            self.keep(&file);
+    /// Keeps one vault's generations, given newest first, down to the first that is sound.
+    fn set_aside(&self, history: &[&Kept]) -> Result<(), Error> {
+        let mut history = history.iter();
+        for Kept { path, .. } in history.by_ref() {
+            let is_sound = matches!(generations::read(path), Ok(Some(_)));
+            aside::put(path, &self.path, aside::REPLACED)?;
+            if is_sound {
+                break;
+            }
         }
+        history.try_for_each(|older| generations::remove(&older.path))
     }
 
     fn load(&self) -> Result<VaultFile, Error> {
-        match self.read(&self.path)? {
+        match self.read()? {
             Some(Ok(file)) => Ok(file),
             Some(Err(Flaw::TooNew { format })) => Err(Error::VaultTooNew { format }),
-            None if !self.path.is_symlink()
-                && !self.generation_paths().any(|path| path.exists()) =>
-            {
-                Err(Error::NoVault)
-            }
+            None if self.generations.are_absent() => Err(Error::NoVault),
             Some(Err(Flaw::Damaged)) | None => Err(self.damaged()),
         }
     }
 
-    fn read(&self, path: &Path) -> Result<Option<Result<VaultFile, Flaw>>, Error> {
-        let bytes = files::read(path, MAX_FILE_BYTES).map_err(files::failed("read", path))?;
-        Ok(bytes.map(|bytes| match VaultFile::parse(bytes) {
-            Ok(file) if self.forged.get() == Some(file.checksum) => Err(Flaw::Damaged),
-            other => other,
+    fn read(&self) -> Result<Option<Result<VaultFile, Flaw>>, Error> {
+        let stamp = Stamp::of(&self.path);
+        self.seen.set(None);
+        let bytes = files::read_through_link(&self.path, MAX_FILE_BYTES)
+            .map_err(files::failed("read", &self.path))?;
+        Ok(bytes.map(|bytes| match VaultFile::parse(bytes)? {
+            file if self.is_forged(&file) => Err(Flaw::Damaged),
+            file => {
+                self.seen.set(stamp.zip(Some(file.checksum)));
+                Ok(file)
+            }
         }))
     }
 
+    fn is_forged(&self, file: &VaultFile) -> bool {
+        self.forged.get() == Some(file.checksum)
+    }
+
     fn damaged(&self) -> Error {
-        Error::VaultDamaged {
-            restorable: self.newest_generation().map(|file| file.header.generation),
+        match self.newest_generation() {
+            Ok(good) => Error::VaultDamaged { restorable: good.map(|file| file.header.generation) },
+            Err(out_of_reach) => out_of_reach,
         }
     }
 
-    fn newest_generation(&self) -> Option<VaultFile> {
-        self.generation_paths()
-            .filter_map(|path| self.read(&path).ok()??.ok())
-            .max_by_key(|file| file.header.generation.number)
+    /// One that cannot be read may be the newest, so it is not passed over as a damaged one is.
+    fn newest_generation(&self) -> Result<Option<VaultFile>, Error> {
+        let mut good = Vec::new();
+        for path in self.generations.paths() {
+            let file = generations::read(&path).map_err(|cause| {
+                let advice = "Make that readable, or move it away to do without it";
+                let verb = "restore the damaged or missing vault file from";
+                files::failed_with_advice(verb, &path, cause, advice)
+            })?;
+            good.extend(file.filter(|file| !self.is_forged(file)));
+        }
+        Ok(good.into_iter().max_by_key(|file| file.header.generation.number))
     }
 
     /// Also makes sure that the save will not overwrite a damaged or foreign file.
@@ -261,35 +276,36 @@ impl Store {
     }
 
     fn stage(&self, file: &VaultFile) -> Result<Staged, Error> {
-        Staged::write(&self.path, &file.bytes).map_err(files::failed("save", &self.path))
+        Staged::through_link(&self.path, &file.bytes).map_err(|cause| match self.path.read_link() {
+            Ok(target) => files::failed("save the vault through its link to", &target)(cause),
+            Err(_) => files::failed("save", &self.path)(cause),
+        })
     }
 
     fn commit(&self, staged: Staged, file: &VaultFile) -> Result<(), Error> {
-        staged
-            .commit()
-            .map_err(files::failed("save", &self.path))
-            .inspect_err(|_| self.keep_current())?;
-        self.keep(file);
+        let stamp = staged.stamp();
+        if let Err(cause) = staged.commit() {
+            // The save may have removed the generations first.
+            if let Ok(current) = self.load() {
+                self.generations.keep(&current);
+            }
+            return Err(files::failed("save", &self.path)(cause));
+        }
+        self.seen.set(stamp.zip(Some(file.checksum)));
+        self.generations.keep(file);
         Ok(())
     }
+}
 
-    /// The change is already durable, so a missing copy does not fail it.
-    fn keep(&self, file: &VaultFile) {
-        let path = self.generation_path(file.header.generation.number);
-        if let Err(error) =
-            platform::create_parent(&path).and_then(|()| files::replace(&path, &file.bytes))
-        {
-            tracing::warn!(%error, "cannot keep a generation of the vault");
-        }
-    }
-
-    fn generation_path(&self, number: u64) -> PathBuf {
-        self.path.with_file_name("generations").join((number % GENERATIONS).to_string())
-    }
-
-    fn generation_paths(&self) -> impl Iterator<Item = PathBuf> {
-        (0..GENERATIONS).map(|number| self.generation_path(number))
-    }
+/// Whether `later` has every account of `earlier`, if only in the trash, and no counter behind.
+fn covers(later: &Contents, earlier: &Contents) -> bool {
+    let counter = |entry: &Entry| match entry.account.params.kind {
+        Kind::Hotp { counter } => counter,
+        _ => 0,
+    };
+    let known: HashMap<_, _> =
+        later.accounts.iter().chain(&later.trash).map(|entry| (entry.id, counter(entry))).collect();
+    earlier.accounts.iter().all(|entry| known.get(&entry.id) >= Some(&counter(entry)))
 }
 
 fn generation_after(number: u64) -> Generation {

@@ -1,0 +1,62 @@
+//! What the state tells of itself, with each standing trouble.
+
+use flauth_proto::{Error, State as LockState, Status};
+
+use super::State;
+use crate::{
+    clock::Uptime,
+    vault::{self, Header, OnDisk},
+};
+
+impl State {
+    pub(crate) fn status(&mut self) -> Status {
+        self.reread_grants();
+        let (now, policy, lockout) = (Uptime::now(), self.ledger.policy(), self.ledger.lockout());
+        let header = match &self.vault {
+            Some(open) => Ok(open.header().clone()),
+            None => self.store.header(),
+        };
+        let state = match (&self.vault, &header, lockout.retry_in(now)) {
+            (Some(_), _, _) => LockState::Unlocked,
+            (None, Err(Error::NoVault), _) => LockState::Uninitialized,
+            (None, _, Some(_)) => LockState::LockedOut,
+            (None, _, None) => LockState::Locked,
+        };
+        let in_grace = self.is_open() && self.grace.foreground_ends(policy) <= now;
+        Status {
+            state,
+            pid: std::process::id(),
+            attempts_left: lockout.attempts_left(now, policy),
+            locks_in: in_grace.then(|| now.until(self.grace.deadline(policy))),
+            retry_in: lockout.retry_in(now).filter(|_| state == LockState::LockedOut),
+            clear_clipboard_after: self.config.clear_clipboard_after,
+            warnings: self.file_warning(&header).into_iter().chain(self.warnings()).collect(),
+            methods: header.map(|header| vault::methods(&header.slots)).unwrap_or_default(),
+        }
+    }
+
+    fn file_warning(&self, header: &Result<Header, Error>) -> Option<String> {
+        let replaced = "the vault file was replaced by an older or another one. It opens with its \
+                        own PIN, passphrase or recovery key, and that unlock sets the former aside";
+        match (&self.vault, header) {
+            (Some(open), _) if self.store.glance(open) == OnDisk::Same => None,
+            (Some(_), _) => self.store.header().err().map(|error| match error {
+                Error::NoVault => Error::VaultDamaged { restorable: None }.to_string(),
+                error => error.to_string(),
+            }),
+            (None, Ok(header)) if self.store.was_replaced_by(header) => Some(replaced.to_owned()),
+            (None, Ok(_)) => self.was_replaced.then(|| {
+                "the vault locked because something else changed its file. Unlock it, and check \
+                 your accounts"
+                    .to_owned()
+            }),
+            (None, Err(Error::NoVault)) => None,
+            (None, Err(error)) => Some(error.to_string()),
+        }
+    }
+
+    fn warnings(&self) -> impl Iterator<Item = String> {
+        let files = [self.ledger.warning(), self.grants.warning(), self.audit.warning()];
+        self.store.warnings().chain(self.config_warning.clone()).chain(files.into_iter().flatten())
+    }
+}

@@ -1,0 +1,50 @@
+//! An empty file for each revoked grant. A backup that is copied back over the folder brings an
+//! old `grants` with it but leaves these, and a full disk can usually still take one.
+
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+};
+
+use super::grant::Grant;
+use crate::platform;
+
+/// For how long past its grant's end a file stays, in case the clock is ahead.
+const KEPT_SECONDS: u64 = 366 * 24 * 3600;
+
+pub(super) struct Revocations(PathBuf);
+
+impl Revocations {
+    pub(super) fn new(vault_folder: &Path) -> Self {
+        Self(vault_folder.join("revoked"))
+    }
+
+    /// Makes the folder while there is room for it.
+    pub(super) fn prepare(&self, grant: &Grant) -> io::Result<()> {
+        platform::create_parent(&self.path(grant))
+    }
+
+    pub(super) fn add(&self, grant: &Grant) -> io::Result<()> {
+        let path = self.path(grant);
+        self.prepare(grant)?;
+        platform::private_file().create(true).truncate(false).open(&path)?.sync_all()?;
+        platform::sync_parent(&path)
+    }
+
+    pub(super) fn has(&self, grant: &Grant) -> bool {
+        self.path(grant).exists()
+    }
+
+    pub(super) fn forget_long_expired(&self, today: u64) {
+        let end = |path: &Path| path.extension()?.to_str()?.parse::<u64>().ok();
+        for path in self.0.read_dir().into_iter().flatten().flatten().map(|file| file.path()) {
+            if end(&path).is_some_and(|end| end < today.saturating_sub(KEPT_SECONDS)) {
+                let _ = fs::remove_file(path);
+            }
+        }
+    }
+
+    fn path(&self, grant: &Grant) -> PathBuf {
+        self.0.join(format!("{}.{}", grant.id, grant.ends()))
+    }
+}
