@@ -9,6 +9,7 @@ use flauth_proto::{
     Error, Event, FromReply, Hello, PROTOCOL_VERSION, PathError, Paths, Reply, Request, Role,
     Status, Welcome,
     frame::{self, FrameError},
+    token::{BadToken, TokenError},
 };
 use serde::Serialize;
 use zeroize::Zeroizing;
@@ -21,12 +22,18 @@ use crate::{
 /// Longer than any request takes, so that only a daemon that is stuck runs it out.
 const PATIENCE: Duration = Duration::from_secs(120);
 
+/// A folder with none of these has no vault, not even a damaged one.
+const VAULT_FILES: [&str; 3] = ["vault", "grants", "generations"];
+
 /// Why a request got no good reply.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ClientError {
     /// The daemon's own answer.
     #[error(transparent)]
     Daemon(#[from] Error),
+    /// A token was brought to a place that cannot know it, which `answer` would blame on other things.
+    #[error("{cause}")]
+    TokenAstray { answer: Error, cause: String },
     /// There is no telling where the daemon is.
     #[error(transparent)]
     Path(#[from] PathError),
@@ -38,7 +45,8 @@ pub(crate) enum ClientError {
     Unreachable(#[from] io::Error),
     /// The endpoint is somebody else's.
     #[error(
-        "another user listens at the daemon's socket, so nothing was sent. Check who owns its folder"
+        "another user listens at the daemon's socket, so nothing was sent. Under sudo, run the \
+         command without. Otherwise check who owns the socket's folder"
     )]
     ForeignDaemon,
     /// The daemon is of another release.
@@ -76,6 +84,7 @@ impl From<FrameError> for ClientError {
 pub(crate) struct Connection {
     /// Where to start a daemon, if this connection may.
     start_at: Option<Paths>,
+    has_token: bool,
     stream: Stream,
     /// It travels with the first request.
     unsent_hello: Option<Hello>,
@@ -86,7 +95,15 @@ impl Connection {
     /// Connects, starting the daemon if none runs.
     pub(crate) fn open(role: Role) -> Result<Self, ClientError> {
         let paths = Paths::from_env()?;
-        let stream = launch::connect_or_start(&paths)?;
+        let stream = match role {
+            // A daemon started here would know no token, and take the place of a shared socket.
+            Role::Token(_) if VAULT_FILES.iter().all(|name| is_absent(&paths, name)) => {
+                let stream = endpoint::connect(&paths.endpoint)?;
+                let stream = stream.ok_or_else(|| explain_to_token_holder(Error::NoVault))?;
+                return Self::over(stream, None, role);
+            }
+            _ => launch::connect_or_start(&paths)?,
+        };
         Self::over(stream, Some(paths), role)
     }
 
@@ -101,8 +118,9 @@ impl Connection {
             return Err(ClientError::ForeignDaemon);
         }
         endpoint::set_patience(&stream, Some(PATIENCE))?;
+        let has_token = matches!(role, Role::Token(_));
         let unsent_hello = Some(Hello { protocol: PROTOCOL_VERSION, role });
-        Ok(Self { start_at, stream, unsent_hello, welcome: None })
+        Ok(Self { start_at, has_token, stream, unsent_hello, welcome: None })
     }
 
     /// Sends a request and waits for its reply, whose payload is `T`.
@@ -110,6 +128,11 @@ impl Connection {
         &mut self,
         request: &impl Serialize,
     ) -> Result<T, ClientError> {
+        T::from_reply(self.ask(request)?).ok_or(ClientError::BadReply)
+    }
+
+    /// Like [`Self::call`], for a reply of any kind.
+    pub(crate) fn ask(&mut self, request: &impl Serialize) -> Result<Reply, ClientError> {
         let first_role = self.unsent_hello.as_ref().map(|hello| hello.role.clone());
         let sent = self.send(request);
         // A daemon that was just exiting. It reads no request before it has sent its welcome.
@@ -117,10 +140,11 @@ impl Connection {
             && let Some((role, paths)) = first_role.zip(self.start_at.take())
         {
             *self = Self::over(launch::connect_or_start(&paths)?, None, role)?;
-            return self.call(request);
+            return self.ask(request);
         }
         sent?;
-        reply(&mut self.stream)
+        let answer: Result<Reply, Error> = frame::decode(&frame::read(&mut self.stream)?)?;
+        answer.map_err(if self.has_token { explain_to_token_holder } else { ClientError::Daemon })
     }
 
     /// Sends a request whose reply the caller will poll for with [`Self::try_reply`].
@@ -187,6 +211,32 @@ impl Iterator for Events {
             }
         }
     }
+}
+
+fn is_absent(paths: &Paths, name: &str) -> bool {
+    let found = paths.data.join(name).symlink_metadata();
+    found.is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
+}
+
+fn explain_to_token_holder(answer: Error) -> ClientError {
+    let Ok(paths) = Paths::from_env() else { return answer.into() };
+    let folder = paths.data.display();
+    let cause = match answer {
+        Error::NoVault => format!(
+            "there is no vault in {folder}, and a token works only where its vault is. Check \
+             FLAUTH_HOME, or reach that machine through SSH or `flauthctl token serve`"
+        ),
+        Error::Token(TokenError::Refused { problem: BadToken::Tampered, .. })
+            if is_absent(&paths, "grants") && !is_absent(&paths, "vault") =>
+        {
+            format!(
+                "{folder} has no `grants` file, so it knows no token: this one is for another \
+                 vault, or that file was lost. Put it back, or run `flauthctl token create`"
+            )
+        }
+        _ => return answer.into(),
+    };
+    ClientError::TokenAstray { answer, cause }
 }
 
 fn reply<T: FromReply>(stream: &mut impl Read) -> Result<T, ClientError> {

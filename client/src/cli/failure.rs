@@ -3,10 +3,13 @@
 use std::{fmt::Display, io, process::ExitCode};
 
 use flauth_otp::AccountError;
-use flauth_proto::{Error, PathError, token::TokenError};
+use flauth_proto::{Error, PathError, Request, Role, Status, token::TokenError};
 
 use super::{list, output};
-use crate::{connection::ClientError, text};
+use crate::{
+    connection::{ClientError, Connection},
+    text,
+};
 
 /// Scripts depend on these numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,20 +73,40 @@ impl Failure {
                 Error::Sync(error) if error.is_wrong_password() => Exit::WrongPassword,
                 _ => Exit::Failed,
             },
+            Self::Client(ClientError::TokenAstray { .. }) => Exit::NotAllowed,
             Self::Client(ClientError::TooLarge) | Self::OutputClosed => Exit::Failed,
             Self::Client(_) => Exit::Unreachable,
         }
     }
 
     pub(super) fn report(self) -> ExitCode {
+        // What the daemon warns of may be why the vault is shut, and an unlock would have told it.
+        let is_shut = matches!(self.exit(), Exit::Locked | Exit::WrongPassword | Exit::LockedOut);
+        let mut warnings = is_shut.then(standing_warnings).flatten().unwrap_or_default();
+        let message = match self.daemon_error() {
+            Some(Error::LockedOut { retry_in }) => {
+                let mut damage =
+                    warnings.extract_if(.., |text| text.starts_with(Error::LOCKOUT_AFTER_DAMAGE));
+                let cause = (damage.next())
+                    .map_or("after too many wrong tries".to_owned(), |text| format!("as {text}"));
+                format!("locked out {cause}. Try again in {} s", text::whole_seconds(*retry_in))
+            }
+            _ => self.to_string(),
+        };
         if !matches!(self, Self::OutputClosed) {
-            output::say(format_args!("flauthctl: {}", text::printable(&self.to_string())));
+            output::say(format_args!("flauthctl: {}", text::printable(&message)));
+            output::warn(&warnings);
         }
         if let Some(Error::Ambiguous { candidates }) = self.daemon_error() {
             list::brief(candidates).iter().for_each(|line| output::say(format_args!("  {line}")));
         }
         ExitCode::from(self.exit() as u8)
     }
+}
+
+fn standing_warnings() -> Option<Vec<String>> {
+    let mut connection = Connection::open_if_running(Role::Owner).ok()??;
+    Some(connection.call::<Status>(&Request::Status).ok()?.warnings)
 }
 
 impl Display for Failure {

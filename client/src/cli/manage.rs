@@ -195,7 +195,8 @@ fn empty_trash(session: &mut Session, trash: &[AccountInfo], yes: bool) -> Resul
         ids: trash.iter().map(|account| account.id).collect(),
     })?;
     output::say(format_args!("Destroyed {}.", text::counted(destroyed.len(), "account")));
-    Ok(())
+    // They name the files that were set aside, which still hold what was destroyed.
+    session.say_warnings()
 }
 
 fn in_trash(failure: Failure) -> Failure {

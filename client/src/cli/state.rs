@@ -69,7 +69,8 @@ fn restore_vault(input: Input) -> Result<(), Failure> {
     let Generation { number, saved_at } =
         Session::open(input)?.call_once(&Request::RestoreVault)?;
     output::say(format_args!(
-        "Restored generation {number}, saved {}. Any damaged file is kept beside it.",
+        "Restored generation {number}, saved {}. Any damaged file is kept beside it.\n\
+         If you changed an account or took a HOTP code after that time, check that account.",
         text::date(saved_at)
     ));
     Ok(())
@@ -91,7 +92,9 @@ fn print_status(status: &Status, json: bool) -> Result<(), Failure> {
         }));
     }
     output::print(match (status.state, locks_in) {
-        (State::Uninitialized, _) => "No vault yet. Create one with `flauthctl init`.".to_owned(),
+        (State::Uninitialized, _) => "No vault yet. Create one with `flauthctl init`.\n\
+            If you have one, check FLAUTH_HOME and that its drive is mounted."
+            .to_owned(),
         (State::Unlocked, Some(seconds)) => format!("Unlocked; locks in {seconds} s."),
         (State::Unlocked, None) => "Unlocked; a view is holding it open.".to_owned(),
         (State::LockedOut, _) => format!("Locked out; try again in {} s.", retry_in.unwrap_or(0)),

@@ -1,13 +1,17 @@
 //! The client's end of the Unix socket.
 
 use std::{
+    fs,
     io::{self, ErrorKind, Read},
+    os::unix::fs::FileTypeExt,
     path::Path,
     time::Duration,
 };
 
 pub(crate) use interprocess::local_socket::Stream;
-use interprocess::local_socket::{GenericFilePath, prelude::*, traits::StreamCommon};
+use interprocess::local_socket::{
+    GenericFilePath, ListenerOptions, prelude::*, traits::StreamCommon,
+};
 
 /// `None` if nobody listens.
 pub(crate) fn connect(path: &Path) -> io::Result<Option<Stream>> {
@@ -19,6 +23,15 @@ pub(crate) fn connect(path: &Path) -> io::Result<Option<Stream>> {
         }
         other => other.map(Some),
     }
+}
+
+/// The connections to a new socket in a private folder. Only a dead socket makes way for it.
+pub(crate) fn listen(path: &Path) -> io::Result<impl Iterator<Item = io::Result<Stream>>> {
+    let is_socket = path.symlink_metadata().is_ok_and(|found| found.file_type().is_socket());
+    if is_socket && connect(path)?.is_none() {
+        fs::remove_file(path)?;
+    }
+    ListenerOptions::new().name(path.to_fs_name::<GenericFilePath>()?).create_sync()
 }
 
 pub(crate) fn is_same_user(stream: &Stream) -> bool {

@@ -63,6 +63,11 @@ pub(crate) fn connect(path: &Path) -> io::Result<Option<Stream>> {
     Ok(Some(Stream { pipe, event, patience_ms: Cell::new(INFINITE) }))
 }
 
+/// Only a Unix socket is offered for sharing.
+pub(crate) fn listen(_: &Path) -> io::Result<std::iter::Empty<io::Result<Stream>>> {
+    Err(io::Error::new(ErrorKind::Unsupported, "that works only on Linux and macOS"))
+}
+
 /// By the pipe's owner, which unlike a process id cannot come to mean somebody else.
 pub(crate) fn is_same_user(stream: &Stream) -> bool {
     Descriptor::of_pipe(stream.pipe.as_handle()).and_then(|pipe| pipe.is_own()).unwrap_or(false)

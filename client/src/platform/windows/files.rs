@@ -29,3 +29,6 @@ pub(crate) fn create_private(path: &Path) -> io::Result<File> {
     };
     file.map(File::from)
 }
+
+/// The shell holds that file, which has its folder's access list.
+pub(crate) fn make_new_output_private() {}

@@ -1,10 +1,11 @@
-//! `token`, and where a command finds the token that it runs with.
+//! `token`.
+
+mod relay;
+mod renewal;
+mod source;
 
 use std::{
-    env,
-    fs::File,
-    io::{self, Read},
-    path::Path,
+    path::{Path, PathBuf},
     time::Duration,
 };
 
@@ -15,10 +16,9 @@ use flauth_proto::{
 };
 use serde_json::json;
 
-use super::{Exit, Failure, Input, Session, output, prompt::Prompt};
-use crate::text;
-
-const MAX_FILE_BYTES: u64 = 64 * 1024;
+use self::source::{STANDARD_INPUT, Tokens};
+use super::{Failure, Input, Session, output};
+use crate::{platform::files, text};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -45,10 +45,14 @@ pub(crate) enum Command {
     /// Trade a refresh token for a new pair; each works once
     ///
     /// It comes from --token-file, FLAUTH_REFRESH_TOKEN or standard input.
+    #[command(after_help = "Example:\n  flauthctl token refresh --token-file ci.token --in-place")]
     Refresh {
         /// Print JSON
         #[arg(long)]
         json: bool,
+        /// Write the new pair over --token-file; workers that share the file take turns
+        #[arg(long, conflicts_with = "json")]
+        in_place: bool,
     },
     /// List the tokens
     List {
@@ -61,12 +65,18 @@ pub(crate) enum Command {
         /// Its name
         name: String,
     },
+    /// Listen on a socket that serves tokens alone, to share with a container or over SSH
+    ///
+    /// It runs until you end it. The far side sets FLAUTH_HOME to the folder with that socket.
+    Serve {
+        /// The folder to make flauthd.sock in
+        folder: PathBuf,
+    },
 }
 
 /// The access token from `--token-file` or `FLAUTH_TOKEN`.
 pub(super) fn find(file: Option<&Path>) -> Result<Option<SecretText>, Failure> {
-    Ok(from_file_or(file, "FLAUTH_TOKEN")?
-        .map(|text| tokens(&text).next().unwrap_or_default().into()))
+    Ok(Tokens::find(file, "FLAUTH_TOKEN")?.map(|tokens| tokens.access()))
 }
 
 impl Command {
@@ -92,21 +102,31 @@ impl Command {
                 let create = |credential| {
                     Request::Token(TokenRequest::Create { credential, grant: grant.clone() })
                 };
-                print_issued(&session.with_proof(create)?, json)
+                print_issued(&session.with_proof(create)?, json).inspect_err(|_| {
+                    // Nobody has the token, and it would keep its name from the next attempt.
+                    let revoke = TokenRequest::Revoke { name: grant.name.clone() };
+                    let _ = session.call_once::<()>(&Request::Token(revoke));
+                })
             }
-            Self::Refresh { json } => {
-                let prompt = Prompt::for_standard_input();
-                let text = match (from_file_or(token_file, "FLAUTH_REFRESH_TOKEN")?, prompt) {
-                    (Some(text), _) => text,
-                    (None, Some(prompt)) => prompt.secret("Refresh token: ")?,
-                    (None, None) => {
-                        read(io::stdin()).map_err(Failure::cannot("read standard input"))?
-                    }
-                };
-                let token = tokens(&text).last().unwrap_or_default();
-                let mut session = Session::open_as(Role::Token(token.into()), input)?;
-                print_issued(&session.call_once(&Request::Token(TokenRequest::Refresh))?, json)
+            Self::Refresh { in_place: true, .. } => {
+                let path = token_file.filter(|path| *path != STANDARD_INPUT).ok_or_else(|| {
+                    Failure::usage("--in-place needs the file. Name it with --token-file")
+                })?;
+                let until = renewal::renew(path, |token| refresh(token, input))?.grant.expires_at;
+                output::say(format_args!("Renewed. The token works until {}.", text::date(until)));
+                Ok(())
             }
+            Self::Refresh { json, .. } => {
+                let tokens = Tokens::find(token_file, "FLAUTH_REFRESH_TOKEN")?
+                    .map_or_else(|| Tokens::from_standard_input("Refresh token: "), Ok)?;
+                print_issued(&refresh(tokens.refresh(), input)?, json).map_err(|failure| {
+                    Failure::other(format!(
+                        "{failure}, and the refresh token is spent. Revoke the token and create \
+                         it again"
+                    ))
+                })
+            }
+            Self::Serve { folder } => relay::serve(&folder),
             Self::List { json } => print_grants(
                 &Session::open(input)?
                     .call_once::<Vec<Grant>>(&Request::Token(TokenRequest::List))?,
@@ -122,28 +142,8 @@ impl Command {
     }
 }
 
-fn from_file_or(file: Option<&Path>, variable: &str) -> Result<Option<SecretText>, Failure> {
-    match (file, env::var_os(variable)) {
-        (Some(path), _) => File::open(path)
-            .and_then(read)
-            .map(Some)
-            .map_err(Failure::cannot(format_args!("read {}", path.display()))),
-        // A script whose `token create` failed must not go on as the owner.
-        (None, Some(value)) if value.is_empty() => Err(Failure::new(
-            Exit::NotAllowed,
-            format!("{variable} is set but empty. Give it a token, or unset it"),
-        )),
-        (None, value) => Ok(value.map(|value| value.to_string_lossy().as_ref().into())),
-    }
-}
-
-fn read(source: impl Read) -> io::Result<SecretText> {
-    io::read_to_string(source.take(MAX_FILE_BYTES)).map(SecretText::from)
-}
-
-/// One token, or a pair as it was printed: the access token, then the refresh token.
-fn tokens(text: &SecretText) -> impl Iterator<Item = &str> {
-    text.expose().trim_start_matches('\u{feff}').split_whitespace()
+fn refresh(token: SecretText, input: Input) -> Result<Issued, Failure> {
+    Session::open_as(Role::Token(token), input)?.call_once(&Request::Token(TokenRequest::Refresh))
 }
 
 fn print_issued(
@@ -151,6 +151,7 @@ fn print_issued(
     json: bool,
 ) -> Result<(), Failure> {
     let Grant { name, expires_at, renewable_until, .. } = grant;
+    files::make_new_output_private();
     if json {
         return output::print_json(&json!({
             "name": name,

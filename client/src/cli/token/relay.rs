@@ -1,0 +1,97 @@
+//! `token serve`: a socket that may be shared with a container or another machine. The daemon's
+//! own may not, as whoever reaches that can claim to be the owner.
+
+use std::{
+    io::{Read, Write},
+    path::Path,
+    sync::Arc,
+    thread,
+};
+
+use flauth_proto::{
+    Error, Hello, PROTOCOL_VERSION, Paths, Reply, Request, Role, Welcome,
+    frame::{self, FrameError},
+};
+use serde::Serialize;
+use zeroize::Zeroizing;
+
+use crate::{
+    cli::{Failure, output},
+    connection::{ClientError, Connection},
+    platform::endpoint::{self, Stream},
+    text,
+};
+
+/// Far below the daemon's limit, at which it would drop the owner's connections.
+const MAX_CONNECTIONS: usize = 128;
+/// Nothing that a token may ask is longer.
+const MAX_BODY: u32 = 64 * 1024;
+
+/// Serves until the process is ended.
+pub(super) fn serve(folder: &Path) -> Result<(), Failure> {
+    let paths = Paths::in_folder(folder)?;
+    if Paths::from_env()?.data.starts_with(&paths.data) || paths.data.join("vault").exists() {
+        return Err(Failure::usage(
+            "that folder holds a vault, and must not be shared. Name an empty one",
+        ));
+    }
+    paths.create_private_folders()?;
+    let socket = text::path(&paths.endpoint);
+    let cannot_listen = || Failure::cannot(format!("listen on {socket}"));
+    let streams = endpoint::listen(&paths.endpoint).map_err(cannot_listen())?;
+    output::say(format_args!("Serving token holders, and nobody else, on {socket}."));
+
+    let seats = Arc::new(());
+    for stream in streams {
+        let stream = stream.map_err(cannot_listen())?;
+        if endpoint::is_same_user(&stream) && Arc::strong_count(&seats) <= MAX_CONNECTIONS {
+            let seat = Arc::clone(&seats);
+            let _ = thread::Builder::new().spawn(move || drop((converse(stream), seat)));
+        }
+    }
+    Ok(())
+}
+
+/// No byte is passed on as it came: each request is sent anew, under the token.
+fn converse(mut stream: Stream) -> Result<(), FrameError> {
+    let hello = frame::decode(&receive(&mut stream)?);
+    let version = env!("CARGO_PKG_VERSION").to_owned();
+    send(&mut stream, &Welcome { protocol: PROTOCOL_VERSION, version })?;
+    loop {
+        let request = frame::decode::<Request>(&receive(&mut stream)?);
+        let reply: Result<Reply, Error> = match (&hello, request) {
+            (
+                Ok(Hello { protocol: PROTOCOL_VERSION, role: role @ Role::Token(_) }),
+                Ok(request),
+            ) => {
+                let daemon = Connection::open(role.clone());
+                daemon.and_then(|mut daemon| daemon.ask(&request)).map_err(for_the_far_side)
+            }
+            (_, Ok(_)) => Err(Error::NotAllowed),
+            (_, Err(_)) => Err(Error::UnknownRequest),
+        };
+        send(&mut stream, &reply)?;
+    }
+}
+
+fn for_the_far_side(error: ClientError) -> Error {
+    match error {
+        ClientError::Daemon(error) | ClientError::TokenAstray { answer: error, .. } => error,
+        other => Error::Internal { cause: other.to_string() },
+    }
+}
+
+fn receive(stream: &mut Stream) -> Result<Zeroizing<Vec<u8>>, FrameError> {
+    let mut prefix = [0; 4];
+    stream.read_exact(&mut prefix)?;
+    if u32::from_le_bytes(prefix) > MAX_BODY {
+        return Err(FrameError::TooLarge);
+    }
+    frame::read(&mut prefix.chain(stream))
+}
+
+fn send(stream: &mut Stream, message: &impl Serialize) -> Result<(), FrameError> {
+    let mut bytes = Zeroizing::new(Vec::new());
+    frame::encode(message, &mut bytes)?;
+    Ok(stream.write_all(&bytes)?)
+}

@@ -1,0 +1,75 @@
+//! Renewing a pair of tokens in the file that holds it.
+
+use std::{
+    fs::File,
+    io::{self, Seek, Write},
+    path::Path,
+};
+
+use flauth_otp::SecretText;
+use flauth_proto::token::Issued;
+use tempfile::NamedTempFile;
+use zeroize::Zeroizing;
+
+use super::source::Tokens;
+use crate::{cli::Failure, platform::files, text};
+
+/// A refresh token works once. So workers take turns, each reading what the last one wrote, and
+/// the token is not spent until there is room for its successor.
+pub(super) fn renew(
+    path: &Path,
+    refresh: impl FnOnce(SecretText) -> Result<Issued, Failure>,
+) -> Result<Issued, Failure> {
+    let name = text::path(path);
+    let cannot_renew = || Failure::cannot(format!("renew {name} in its folder"));
+    let path = path.canonicalize().map_err(cannot_renew())?;
+    let _turn = await_turn(&path).map_err(cannot_renew())?;
+    let old = Tokens::from_file(&path)?;
+    // The file may hold a refresh token alone.
+    let draft = draft_beside(&path, 3 * old.bytes()).map_err(cannot_renew())?;
+
+    let issued = refresh(old.refresh())?;
+    let pair = [Some(&issued.token), issued.refresh_token.as_ref()].into_iter().flatten();
+    let pair = Zeroizing::new(pair.flat_map(|token| [token.expose(), "\n"]).collect::<String>());
+    let stored = overwrite(draft.as_file(), &pair).and_then(|()| match draft.persist(&path) {
+        Ok(_) => Ok(()),
+        // A file that is mounted into a container on its own cannot be replaced.
+        Err(_) => overwrite(&File::options().write(true).open(&path)?, &pair),
+    });
+    stored.map_err(|cause| {
+        Failure::other(format!(
+            "cannot write the new tokens to {name}: {cause}. Its refresh token is spent, so \
+             revoke the token and create it again"
+        ))
+    })?;
+    // Not every system can sync a folder, and the file itself is on disk.
+    let _ = path.parent().map(|folder| File::open(folder)?.sync_all());
+    Ok(issued)
+}
+
+/// The lock is a file of its own, as the pair's is replaced.
+fn await_turn(path: &Path) -> io::Result<File> {
+    if !path.is_file() {
+        return Err(io::Error::other("it is not an ordinary file"));
+    }
+    let path = path.with_added_extension("lock");
+    let lock = files::create_private(&path).or_else(|error| match error.kind() {
+        io::ErrorKind::AlreadyExists => File::options().write(true).open(&path),
+        _ => Err(error),
+    })?;
+    lock.lock().map(|()| lock)
+}
+
+fn draft_beside(path: &Path, room: usize) -> io::Result<NamedTempFile> {
+    let folder = path.parent().unwrap_or(path);
+    let draft =
+        tempfile::Builder::new().prefix(".flauth-").make_in(folder, files::create_private)?;
+    overwrite(draft.as_file(), &" ".repeat(room)).map(|()| draft)
+}
+
+fn overwrite(mut file: &File, text: &str) -> io::Result<()> {
+    file.rewind()?;
+    file.write_all(text.as_bytes())?;
+    file.set_len(text.len() as u64)?;
+    file.sync_all()
+}
