@@ -120,3 +120,16 @@ fn syncs_are_in_it_and_one_that_keeps_failing_shows_in_doctor() {
         assert!(log.iter().any(|entry| entry == wanted), "{wanted} in {log:?}");
     }
 }
+
+#[test]
+fn one_that_cannot_be_written_is_warned_of_and_one_that_was_removed_starts_again() {
+    let home = Home::with_accounts(&[GITHUB]);
+    home.ctl(&["lock"]).ok();
+    fs::remove_dir_all(home.data("audit")).unwrap();
+    fs::write(home.data("audit"), "in the way").unwrap();
+    home.unlock(PASSPHRASE).says(0, "the log is missing entries");
+    fs::remove_file(home.data("audit")).unwrap();
+    home.ctl(&["get", "github"]).ok();
+    assert!(home.ctl(&["log"]).ok().contains("GitHub:ana"));
+    assert_eq!(home.ctl(&["status"]).stderr, "");
+}

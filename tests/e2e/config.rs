@@ -35,3 +35,14 @@ fn a_bad_file_keeps_the_old_settings_and_names_the_line() {
     fs::write(home.paths().config, "[lock]\ngrace = '20m'").unwrap();
     wait_until("the warning to go", || home.status()["warnings"][0].is_null());
 }
+
+#[test]
+fn a_link_whose_drive_is_away_keeps_the_old_settings() {
+    let home = Home::bare();
+    fs::write(home.path("dotfile"), "[lock]\ngrace = '1h'\n[lockout]\nattempts = 2").unwrap();
+    std::os::unix::fs::symlink(home.path("dotfile"), home.paths().config).unwrap();
+    home.init();
+    fs::remove_file(home.path("dotfile")).unwrap();
+    home.unlock(PASSPHRASE).says(0, "a link that leads nowhere");
+    assert_eq!(home.status()["attempts_left"], 2);
+}

@@ -108,3 +108,33 @@ fn an_older_file_put_in_the_vault_s_place_cannot_cost_the_newer_accounts() {
     home.unlock(PASSPHRASE).ok();
     assert_eq!(home.labels(), ["GitHub:ana", "AWS:root"]);
 }
+
+#[test]
+fn an_open_vault_warns_at_once_that_its_file_is_gone_and_goes_on_giving_codes() {
+    let home = Home::with_accounts(&[GITHUB]);
+    fs::remove_file(home.data("vault")).unwrap();
+    home.ctl(&["status"]).says(0, "damaged or missing");
+    home.ctl(&["get", "github"]).ok();
+}
+
+#[test]
+fn a_generation_that_cannot_be_read_or_written_is_not_passed_over_in_silence() {
+    let home = Home::with_accounts(&[GITHUB]);
+    fs::create_dir(home.data("generations/3")).unwrap();
+    home.add(AWS);
+    home.ctl(&["status"]).says(0, "cannot keep a second copy");
+    home.ctl(&["stop"]).ok();
+    fs::write(home.data("vault"), "rubbish").unwrap();
+    home.ctl(&["restore-vault"]).fails(1, "generations/3: Is a directory");
+    fs::remove_dir(home.data("generations/3")).unwrap();
+    home.ctl(&["restore-vault"]).says(0, "generation 2");
+}
+
+#[test]
+fn a_copy_that_the_user_called_old_outlives_a_save() {
+    let home = Home::with_accounts(&[GITHUB]);
+    let copy = fs::read(home.data("vault")).unwrap();
+    fs::write(home.data("vault.old"), &copy).unwrap();
+    home.add(AWS);
+    assert_eq!(fs::read(home.data("vault.old")).unwrap(), copy);
+}

@@ -9,7 +9,7 @@ use std::{
 
 use rustix::process::Signal;
 
-use crate::support::{FLAUTHD, GITHUB, Home, PASSPHRASE, Run, wait_until};
+use crate::support::{FLAUTHD, GITHUB, Home, PASSPHRASE, Run, codes_since, unix_now, wait_until};
 
 const HOTP: &str = "otpauth://hotp/VPN?secret=NNSXG5DSMVWC2NBS&counter=5";
 const AWS: &str = "otpauth://totp/AWS:root?secret=MFRGGZDF";
@@ -85,6 +85,78 @@ fn a_read_only_folder_loses_nothing() {
         set_mode(0o700);
         _second = Some(start());
     });
+}
+
+/// Runs a script in a mount namespace of its own, where `read_only` does that to the vault's folder.
+fn with_own_mounts(home: &Home, script: &str) -> crate::support::Output {
+    let prelude = r#"set -e
+        mount --bind "$FLAUTH_HOME" "$FLAUTH_HOME"
+        read_only() { mount -o remount,bind,ro "$FLAUTH_HOME"; }
+        ctl() { echo "$PASSPHRASE" | flauthctl "$@" --stdin; }
+        trap 'flauthctl stop' EXIT"#;
+    let mut shell = home.command("unshare");
+    shell.args(["--mount", "sh", "-c", &format!("{prelude}\n{script}")]);
+    shell.env("PASSPHRASE", PASSPHRASE).env("TMPDIR", home.path("")).run()
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_read_only_home_names_a_command_that_leads_to_the_codes_and_an_export() {
+    let mut home = Home::bare();
+    home.set("FLAUTH_HOME", home.path("Zoë's vault"));
+    home.set("FLAUTH_BACKUP_PASSWORD", "wombat lantern oblique 7 ferry");
+    home.init();
+    home.add(GITHUB);
+    home.unlock("wrong");
+    // With the dead socket of a crash, and then with none.
+    home.kill_daemon();
+    for _ in 0..2 {
+        let refused = with_own_mounts(&home, "read_only; ctl get github");
+        let message = refused.fails(8, "Read-only file system").stderr;
+        let (command, since) = (message.split('`').nth(1).unwrap(), unix_now());
+        let script = format!("read_only; {command}; ctl get github; ctl export --force backup");
+        let code = with_own_mounts(&home, &script).says(0, "1 failed try").ok();
+        assert!(codes_since(GITHUB, since).contains(&code));
+        fs::remove_file(home.path("backup")).unwrap();
+        home.status();
+        home.ctl(&["stop"]).ok();
+    }
+}
+
+#[test]
+#[ignore = "needs root"]
+fn a_folder_that_stops_taking_writes_checks_no_pin_and_says_what_does_work() {
+    let home = Home::new();
+    let _daemon = home
+        .start_daemon_as(home.command("setpriv").args(["--bounding-set=-dac_override", FLAUTHD]));
+    let recovery_key = home.init();
+    [GITHUB, HOTP].iter().for_each(|uri| home.add(uri));
+    home.ctl(&["lock"]).ok();
+    home.command("chmod").args(["a-w", "flauth", "flauth/lockout"]).run().ok();
+    home.unlock(PASSPHRASE).fails(1, "from a copy").says(1, "unlock --recovery");
+    home.ctl_with(&["unlock", "--recovery", "--stdin"], recovery_key).ok();
+    home.ctl(&["get", "github"]).ok();
+    home.ctl(&["get", "vpn"]).fails(1, "Permission denied");
+}
+
+#[test]
+#[ignore = "needs root"]
+fn on_a_full_disk_a_token_can_be_revoked_and_no_refresh_token_is_spent() {
+    let home = Home::with_accounts(&[GITHUB]);
+    let script = r#"
+        flauthctl stop
+        cp -a flauth/. copy && mount -t tmpfs -o size=256k,mode=700 small flauth && cp -a copy/. flauth
+        mkdir small && mount -t tmpfs -o size=64k small small
+        ctl token create ci --account github --renewable 1d > small/pair
+        cat /dev/zero > small/filler || :
+        flauthctl token refresh --token-file small/pair --in-place && exit 20
+        rm small/filler
+        flauthctl token refresh --token-file small/pair --in-place
+        cat /dev/zero > flauth/filler || :
+        flauthctl token revoke ci
+        flauthctl stop
+        flauthctl get github --token-file small/pair"#;
+    with_own_mounts(&home, script).fails(9, "cannot renew small/pair").says(9, "was revoked");
 }
 
 /// Runs `check` while the daemon's calls fail as strace's `inject` rule says.

@@ -26,7 +26,7 @@ fn by_default_five_wrong_tries_lock_out_for_30_seconds() {
     let status = home.status();
     assert_eq!((&status["state"], &status["attempts_left"]), (&"locked_out".into(), &0.into()));
     assert!(status["retry_in"].as_u64().is_some_and(|seconds| seconds <= 30));
-    home.unlock(PASSPHRASE).fails(5, "Try again in");
+    home.unlock(PASSPHRASE).fails(5, "too many wrong tries. Try again in");
     home.ctl(&["get", "github"]).fails(5, "locked out");
     wait_until("the lockout to end", || home.state() == "locked");
     home.unlock(PASSPHRASE).says(0, "5 failed tries");
@@ -120,6 +120,36 @@ fn a_damaged_record_costs_one_lockout_and_no_more() {
     home.unlock(PASSPHRASE).fails(5, "locked out");
     wait_until("the lockout to end", || home.state() == "locked");
     home.unlock(PASSPHRASE).ok();
+}
+
+#[test]
+fn a_lockout_for_a_cut_record_says_so_across_a_restart() {
+    let (home, recovery_key) = locked("");
+    home.kill_daemon();
+    let record = fs::read(home.data("lockout")).unwrap();
+    fs::write(home.data("lockout"), &record[..100]).unwrap();
+    for command in [&["unlock", "--stdin"][..], &["get", "github"]] {
+        let message = home.ctl_with(command, PASSPHRASE).fails(5, "lockout was damaged").stderr;
+        assert!(!message.contains("wrong tries"), "{message}");
+        home.ctl(&["status"]).says(0, "lockout was damaged");
+        home.kill_daemon();
+    }
+    home.ctl_with(&["unlock", "--recovery", "--stdin"], recovery_key).ok();
+    assert_eq!(home.ctl(&["status"]).stderr, "");
+}
+
+#[test]
+fn a_record_that_was_out_of_reach_for_a_while_still_counts() {
+    let (home, _) = locked(LONG);
+    (0..5).for_each(|_| drop(home.unlock("wrong")));
+    home.kill_daemon();
+    fs::rename(home.data("lockout"), home.path("record")).unwrap();
+    fs::create_dir(home.data("lockout")).unwrap();
+    home.unlock(PASSPHRASE).fails(1, "cannot read the record of wrong tries");
+    fs::remove_dir(home.data("lockout")).unwrap();
+    fs::rename(home.path("record"), home.data("lockout")).unwrap();
+    home.unlock(PASSPHRASE).fails(5, "too many wrong tries");
+    assert!(home.status()["retry_in"].as_u64().is_some_and(|seconds| seconds > 3000));
 }
 
 #[test]

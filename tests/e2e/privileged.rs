@@ -154,10 +154,12 @@ fn a_started_daemon_inherits_no_password() {
 
 #[test]
 #[ignore = "needs root"]
-fn a_folder_that_another_user_owns_is_refused() {
+fn a_folder_that_another_user_owns_is_refused_and_is_to_be_kept() {
     let home = Home::new();
     std::os::unix::fs::chown(home.data(""), Some(NOBODY), None).unwrap();
-    home.ctl(&["status"]).fails(8, "not a folder that you own");
+    let message = home.ctl(&["status"]).fails(8, "not a folder that you own").stderr;
+    assert!(message.contains("keep it") && message.contains("sudo"), "{message}");
+    assert!(!message.to_lowercase().contains("remove"), "{message}");
 }
 
 #[test]

@@ -13,30 +13,30 @@ use crate::support::{
 
 const AWS: &str = "otpauth://totp/AWS:root?secret=MFRGGZDFMZTWQ2LK";
 
-fn create(home: &Home, name: &str, options: &[&str]) -> Output {
+pub(crate) fn create(home: &Home, name: &str, options: &[&str]) -> Output {
     home.ctl_with(&[&["token", "create", name, "--stdin"], options].concat(), PASSPHRASE)
 }
 
 /// A locked vault with two accounts, and a token for GitHub alone.
-fn with_token() -> (Home, String) {
+pub(crate) fn with_token() -> (Home, String) {
     let home = Home::with_accounts(&[GITHUB, AWS]);
     let token = create(&home, "ci", &["--account", "github"]).ok();
     home.ctl(&["lock"]).ok();
     (home, token)
 }
 
-fn ctl(home: &Home, token: &str, arguments: &[&str]) -> Output {
+pub(crate) fn ctl(home: &Home, token: &str, arguments: &[&str]) -> Output {
     home.command(FLAUTHCTL).env("FLAUTH_TOKEN", token).args(arguments).run_with(PASSPHRASE)
 }
 
-fn claims(token: &str) -> Value {
+pub(crate) fn claims(token: &str) -> Value {
     serde_json::from_slice(
         &BASE64URL_NOPAD.decode(token.split('.').nth(1).unwrap().as_bytes()).unwrap(),
     )
     .unwrap()
 }
 
-fn grants(home: &Home) -> Vec<Value> {
+pub(crate) fn grants(home: &Home) -> Vec<Value> {
     let file: Value = serde_json::from_slice(&fs::read(home.data("grants")).unwrap()).unwrap();
     file["grants"].as_array().unwrap().clone()
 }
