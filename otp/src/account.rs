@@ -42,6 +42,13 @@ impl Details {
         }
     }
 
+    /// Whether the issuer, or the name where there is no issuer, is Steam.
+    #[doc(hidden)]
+    pub fn is_named_steam(&self) -> bool {
+        let service = if self.issuer.trim().is_empty() { &self.name } else { &self.issuer };
+        service.trim().eq_ignore_ascii_case("steam")
+    }
+
     fn validate(&self) -> Result<(), AccountError> {
         let mut labels =
             [&self.issuer, &self.name].into_iter().chain(&self.groups).chain(&self.sites);

@@ -41,4 +41,33 @@ pub enum AccountError {
     NoteTooLong,
     #[error("the account has more than {} groups or sites", crate::account::MAX_TAGS)]
     TooManyTags,
+    // Only reading text gives these, so they never cross the wire.
+    #[serde(skip)]
+    #[error(
+        "other text seems to follow the secret; remove that, or else the spaces within the secret"
+    )]
+    StrayText,
+    #[serde(skip)]
+    #[error(
+        "the URI's parameters are run together or still encoded; copy it again from its source"
+    )]
+    GarbledParameters,
+    #[serde(skip)]
+    #[error(
+        "this code only pairs Microsoft Authenticator, and holds no secret; on the set-up page, \
+         choose to use another app"
+    )]
+    ForMicrosoftApp,
+    #[serde(skip)]
+    #[error(
+        "this code only pairs Okta Verify, and holds no secret; on the set-up page, choose \
+         another app, such as Google Authenticator"
+    )]
+    ForOktaApp,
+    #[serde(skip)]
+    #[error(
+        "this code only pairs a vendor's own app or a passkey; on the set-up page, choose another \
+         authenticator app"
+    )]
+    ForVendorApp,
 }

@@ -95,6 +95,7 @@ impl Kdf {
                     _ => IMPOSSIBLE,
                 })?,
             Function::Scrypt(params) => {
+                FileError::unless_room_for(128 * u64::from(params.r()) * params.n())?;
                 scrypt::scrypt(password, salt, params, &mut *key).map_err(|_| IMPOSSIBLE)?;
             }
         }

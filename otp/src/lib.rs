@@ -15,6 +15,7 @@ mod params;
 pub mod qr;
 pub mod search;
 mod secret;
+mod typed;
 pub mod uri;
 
 pub use account::{Account, Details, MAX_ACCOUNTS};

@@ -2,13 +2,15 @@
 //!
 //! A general URL parser will not do: labels hold raw spaces, `?` and `#`.
 
+pub(crate) mod query;
+
 use std::str::FromStr;
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-use crate::{Account, AccountError, Algorithm, Details, Kind, Params, Secret, SecretText};
+use self::query::Parameter;
+use crate::{Account, AccountError, Algorithm, Details, Kind, Params, Secret, SecretText, typed};
 
-const PARAMETERS: [&str; 6] = ["secret", "issuer", "algorithm", "digits", "period", "counter"];
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b'@');
 
@@ -31,11 +33,12 @@ pub fn format(account: &Account) -> SecretText {
     if params.algorithm != Algorithm::default() {
         query += &format!("&algorithm={}", params.algorithm);
     }
-    if params.digits != Params::DEFAULT_DIGITS {
+    // Without its digits, and at five without the encoder, it would be read back as Steam.
+    let passes_for_steam = matches!(params.kind, Kind::Totp { .. }) && details.is_named_steam();
+    if params.digits != Params::DEFAULT_DIGITS || passes_for_steam {
         query += &format!("&digits={}", params.digits);
     }
-    if params.kind != Kind::Steam && params.digits == 5 && issuer.eq_ignore_ascii_case("steam") {
-        // Otherwise it would be read back as Steam, and give other codes.
+    if params.digits == 5 && passes_for_steam {
         query += "&encoder=decimal";
     }
     match params.kind {
@@ -47,28 +50,46 @@ pub fn format(account: &Account) -> SecretText {
     [start.as_str(), secret.to_base32().expose(), &query].concat().into()
 }
 
+/// The cause, if the text is a set-up code that only one vendor's app can use.
+pub(crate) fn for_other_app(text: &str) -> Option<AccountError> {
+    let text = SecretText::from(text.trim().to_ascii_lowercase());
+    let (scheme, rest) = text.expose().split_once(":/")?;
+    let host = rest.trim_start_matches('/').split('/').next()?;
+    match scheme.rsplit([':', ' ']).next()? {
+        "phonefactor" | "ms-authenticator" => Some(AccountError::ForMicrosoftApp),
+        "oktaverify" => Some(AccountError::ForOktaApp),
+        "duo" | "authy" | "pushauth" | "fido" => Some(AccountError::ForVendorApp),
+        "https" if host.ends_with(".duosecurity.com") => Some(AccountError::ForVendorApp),
+        _ => None,
+    }
+}
+
 /// A URI cut into its decoded parts.
 pub(crate) struct Uri {
     kind: String,
     label: String,
-    parameters: Vec<(String, SecretText)>,
+    parameters: Vec<Parameter>,
+    /// Its escapes are not UTF-8, so its names are a guess.
+    pub(crate) has_guessed_names: bool,
 }
 
 impl Uri {
     pub(crate) fn split(text: &str) -> Result<Self, AccountError> {
         let text = text.trim_start_matches('\u{feff}').trim();
-        let (scheme, rest) = text.split_once("://").ok_or(AccountError::NotAUri)?;
-        match scheme.to_ascii_lowercase().as_str() {
+        let (scheme, rest) = text.split_once("://").unwrap_or_default();
+        match scheme.to_ascii_lowercase().trim_start_matches("qr-code:") {
             "otpauth" | "apple-otpauth" => {}
             "motp" => return Err(AccountError::UnsupportedKind),
-            _ => return Err(AccountError::NotAUri),
+            _ => return Err(for_other_app(text).unwrap_or(AccountError::NotAUri)),
         }
-        let (path, query) = split_at_query(rest);
+        let (path, query) = query::split_off(rest);
         let (kind, label) = path.split_once('/').unwrap_or((path, ""));
+        let label = query::decode(label);
         Ok(Self {
             kind: kind.to_ascii_lowercase(),
-            label: decode(label),
-            parameters: query.split('&').map(parameter).collect(),
+            parameters: query::parameters(query, label.trim()),
+            label,
+            has_guessed_names: !query::is_utf8(rest),
         })
     }
 
@@ -87,18 +108,35 @@ impl Uri {
 
     /// What decides the codes, not yet validated.
     pub(crate) fn key(&self) -> Result<(Params, Secret), AccountError> {
-        let params = self.params(&self.details().issuer)?;
-        let secret = self.setting("secret")?.ok_or(AccountError::MissingSecret)?;
-        Ok((params, Secret::from_base32(secret)?))
+        if self.is_garbled() {
+            return Err(AccountError::GarbledParameters);
+        }
+        let params = self.params()?;
+        self.setting("secret")?.ok_or(AccountError::MissingSecret)?;
+        let mut secrets = self.named("secret").filter(|secret| is_given(secret.value.expose()));
+        Ok((params, secret(secrets.next().ok_or(AccountError::MissingSecret)?)?))
+    }
+
+    /// Read as it stands, such a URI would lose a setting, or get two more letters in its secret.
+    fn is_garbled(&self) -> bool {
+        // Mail in quoted-printable has `=3D` for every `=`.
+        let is_from_mail = self.parameters.len() > 1
+            && self.parameters.iter().all(|each| each.written.expose().starts_with("3D"))
+            && !self.label.starts_with("3D");
+        is_from_mail || self.named("issuer").any(|it| query::holds_parameter(it.written.expose()))
+    }
+
+    fn named(&self, name: &str) -> impl Iterator<Item = &Parameter> {
+        self.parameters.iter().filter(move |parameter| parameter.name == name)
     }
 
     fn values(&self, name: &str) -> impl Iterator<Item = &str> {
-        self.parameters.iter().filter(move |(key, _)| key == name).map(|(_, v)| v.expose().trim())
+        self.named(name).map(|parameter| parameter.value.expose().trim())
     }
 
     /// A parameter that decides the codes, so that a contradiction cannot be guessed away.
     fn setting(&self, name: &str) -> Result<Option<&str>, AccountError> {
-        let mut values = self.values(name).filter(|value| !matches!(*value, "" | "null"));
+        let mut values = self.values(name).filter(|value| is_given(value));
         let first = values.next();
         if values.any(|other| first.is_some_and(|first| !first.eq_ignore_ascii_case(other))) {
             return Err(AccountError::ConflictingParameters);
@@ -126,10 +164,10 @@ impl Uri {
         Details::named(if issuer.is_empty() { prefix } else { issuer }, name)
     }
 
-    fn params(&self, issuer: &str) -> Result<Params, AccountError> {
+    fn params(&self) -> Result<Params, AccountError> {
         let kind = match self.kind.as_str() {
             "steam" => return Ok(Params::STEAM),
-            "totp" if self.is_steam(issuer) => return Ok(Params::STEAM),
+            "totp" if self.is_steam()? => return Ok(Params::STEAM),
             // Yandex mixes a PIN into the key.
             "totp" if self.get("pin").is_some_and(|pin| !pin.is_empty()) => {
                 return Err(AccountError::UnsupportedKind);
@@ -151,42 +189,36 @@ impl Uri {
         })
     }
 
-    /// KeePassXC, Stratum and Ente each mark Steam in a `totp` URI in a way of their own.
-    fn is_steam(&self, issuer: &str) -> bool {
-        if let Some(encoder) = self.get("encoder").filter(|encoder| !encoder.is_empty()) {
-            return encoder.eq_ignore_ascii_case("steam");
+    /// KeePassXC, Stratum, WinAuth and Ente each mark Steam in a `totp` URI in a way of their
+    /// own. Valve gives nothing but the issuer.
+    fn is_steam(&self) -> Result<bool, AccountError> {
+        let has = |name| self.get(name).is_some();
+        match self.setting("encoder")?.map(str::to_ascii_lowercase).as_deref() {
+            Some("steam") => return Ok(true),
+            Some("decimal") => return Ok(false),
+            None | Some("default") => {}
+            Some(_) => return Err(AccountError::UnsupportedKind),
         }
-        self.get("steam").is_some()
-            || issuer.eq_ignore_ascii_case("steam")
-                && (self.get("digits") == Some("5") || self.get("codedisplay").is_some())
+        let is_named = self.details().is_named_steam();
+        Ok(has("steam")
+            || has("deviceid") && has("data")
+            || is_named
+                && (has("codedisplay") || matches!(self.setting("digits")?, None | Some("5"))))
     }
 }
 
-/// Finds the `?` that starts the query, as the label may hold others.
-fn split_at_query(text: &str) -> (&str, &str) {
-    let cuts = || text.match_indices('?').map(|(at, _)| (&text[..at], &text[at + 1..]));
-    let starts_with_known_name = |query: &str| {
-        let name = query.split(['=', '&', '?']).next().unwrap_or_default();
-        PARAMETERS.iter().any(|known| known.eq_ignore_ascii_case(name))
-    };
-    let starts_with_any_name =
-        |query: &str| query.find(['=', '?']).is_some_and(|end| query[end..].starts_with('='));
-    cuts()
-        .find(|(_, query)| starts_with_any_name(query) && starts_with_known_name(query))
-        .or_else(|| cuts().find(|(_, query)| starts_with_any_name(query)))
-        .unwrap_or((text, ""))
+fn is_given(value: &str) -> bool {
+    !matches!(value.trim(), "" | "null")
 }
 
-/// One `name=value` of a query, decoded, with the name in lower case.
-pub(crate) fn parameter(pair: &str) -> (String, SecretText) {
-    let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
-    // Some pages put `&amp;` into the QR code.
-    let name = decode(name).to_ascii_lowercase();
-    let name = name.trim_start_matches("amp;").trim_start_matches("#38;").trim();
-    let value = SecretText::from(value.replace('+', " "));
-    (name.to_owned(), decode(value.expose()).into())
-}
-
-fn decode(text: &str) -> String {
-    percent_decode_str(text).decode_utf8_lossy().into_owned()
+/// An encoded space was put there with the secret. A raw one may be where the URI ended.
+fn secret(parameter: &Parameter) -> Result<Secret, AccountError> {
+    let written = parameter.written.expose().trim();
+    let mut gaps =
+        written.split(|letter: char| !letter.is_whitespace()).filter(|gap| !gap.is_empty());
+    let first_gap = gaps.next();
+    let dashed = SecretText::from(query::decode(&written.replace("%20", "+").replace('+', "-")));
+    let secret = Secret::from_base32(parameter.value.expose().trim())?;
+    let is_alone = typed::is_one_secret(dashed.expose()) && gaps.all(|gap| Some(gap) == first_gap);
+    is_alone.then_some(secret).ok_or(AccountError::StrayText)
 }

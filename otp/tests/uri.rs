@@ -63,6 +63,12 @@ fn labels_split_into_issuer_and_name() {
         ("/Old:%20ana?secret=$S&issuer=New", "New", "ana"),
         ("/a/b&c?secret=$S", "", "a/b&c"),
         ("?secret=$S", "", ""),
+        ("/Ash & Elm:bo?secret=$S&issuer=Ash & Elm&digits=6", "Ash & Elm", "bo"),
+        ("/bo?issuer=B&B&secret=$S", "B&B", "bo"),
+        ("/bo?secret=$S&amp;issuer=Ash &amp; Elm", "Ash & Elm", "bo"),
+        ("/Ash:bo?secret=$S&issuer=Ash&lock", "Ash", "bo"),
+        ("/Films+:bo?secret=$S&issuer=Films+", "Films+", "bo"),
+        ("/H%E9ron:zo%EB?secret=$S", "Héron", "zoë"),
     ] {
         let details = parse(&format!("otpauth://totp{rest}")).unwrap().details;
         assert_eq!(details, Details::named(issuer, name), "{rest}");
@@ -70,16 +76,55 @@ fn labels_split_into_issuer_and_name() {
 }
 
 #[test]
-fn steam_is_recognised_only_where_it_is_marked() {
+fn steam_is_recognised_by_its_marks_or_its_name() {
     for (text, is_steam) in [
         ("otpauth://steam/a?secret=$S&digits=6&period=0", true),
         ("otpauth://totp/a?secret=$S&encoder=steam", true),
         ("otpauth://totp/a?secret=$S&steam", true),
         ("otpauth://totp/steam:a?secret=$S&digits=5", true),
         ("otpauth://totp/Steam:a?secret=$S&codeDisplay=%7B%7D", true),
-        ("otpauth://totp/Steam:a?secret=$S", false),
+        ("otpauth://totp/Steam:a?secret=$S&digits=6&codeDisplay=%7B%7D", true),
+        ("otpauth://totp/Steam:a?secret=$S&issuer=Steam", true),
+        ("otpauth://totp/a?secret=$S&issuer=STEAM&digits=null", true),
+        ("otpauth://totp/Steam?secret=$S", true),
+        ("otpauth://totp/Play?secret=$S&digits=5&deviceid=android%3A7&data=%7B%7D", true),
+        ("otpauth://totp/a?secret=$S&steam my games", true),
+        ("otpauth://totp/Steam:a?secret=$S&digits=6", false),
+        ("otpauth://hotp/Steam:a?secret=$S", false),
+        ("otpauth://totp/Steamboat:a?secret=$S", false),
+        ("otpauth://totp/Finch:steam?secret=$S", false),
+        ("otpauth://totp/a?secret=$S&issuer=Gas & Steam", false),
+        ("otpauth://totp/Gas&Steam:a?secret=$S&issuer=Gas&Steam", false),
+        ("otpauth://totp/a?secret=$S&digits=5&data=1", false),
     ] {
         assert_eq!(parse(text).unwrap().params == Params::STEAM, is_steam, "{text}");
+    }
+    assert_eq!(code_at("otpauth://totp/Steam:bo?secret=$S&issuer=Steam", 1_700_000_000), "RKYNK");
+}
+
+#[test]
+fn text_after_a_secret_never_joins_it() {
+    for secret in [
+        "$S at the office",
+        "$S\tHeron",
+        "$S HERON",
+        "$S%20at%20work",
+        "$S-old",
+        "NNSX G5DS MVWC 2NBS work",
+        "nnsx g5ds mvwc 2nbs  work",
+        "nnsx g5ds mvwc 2nbs\twork",
+        "nnsx g5ds mvwc 2nbs at home",
+        "nnsx-g5ds-mvwc-2nbs work",
+        "nnsx%20g5ds%20mvwc%202nbs work",
+        "MFRGGZA= WORK",
+    ] {
+        let text = format!("otpauth://totp/a?secret={secret}");
+        assert_eq!(parse(&text), Err(AccountError::StrayText), "{secret}");
+    }
+    for secret in
+        ["NNSXG5DS MVWC2NBS", "nns xg5 dsm vwc 2nb s", "Nnsx g5ds mvwc 2nbs ", "nn+sxg5d+smvwc2nbs"]
+    {
+        assert_eq!(code_at(&format!("otpauth://totp/a?secret={secret}"), 1_700_000_000), "511190");
     }
 }
 
@@ -88,6 +133,10 @@ fn bad_uris_name_the_cause() {
     for (text, expected) in [
         ("https://finch.test/?secret=$S", AccountError::NotAUri),
         ("$S", AccountError::NotAUri),
+        ("phonefactor://activate_account?code=1", AccountError::ForMicrosoftApp),
+        ("otpauth://totp/a?secret=$S&encoder=yandex", AccountError::UnsupportedKind),
+        ("otpauth://totp/a?secret=$S&issuer=a;digits=8", AccountError::GarbledParameters),
+        ("otpauth://totp/a?secret=3D$S&issuer=3Da", AccountError::GarbledParameters),
         ("otpauth://yaotp/a?secret=$S", AccountError::UnsupportedKind),
         ("otpauth://totp/a?secret=$S&pin=GEZDG", AccountError::UnsupportedKind),
         ("otpauth://totp/a&secret=$S", AccountError::MissingSecret),
@@ -113,8 +162,8 @@ proptest! {
 
     #[test]
     fn a_written_uri_reads_back(
-        issuer in "[a:?&=+%# /é銀]{0,8}",
-        name in "[a:?&=+%# /é銀]{0,8}",
+        issuer in "[a:?&=+%# /é銀]{0,8}|Steam",
+        name in "[a:?&=+%# /é銀]{0,8}|steam",
         key in proptest::collection::vec(any::<u8>(), 1..70),
         params in strategies::any_params(),
     ) {

@@ -34,6 +34,8 @@ pub enum WriteError {
     Unreadable(FileError),
     #[error("the backup reads back as other accounts than were written")]
     Differs,
+    #[error("there is too little memory to encrypt the backup; close other programs and try again")]
+    OutOfMemory,
 }
 
 /// Reads a `.flauth` file and no other format. An empty file is a plain one with no accounts.

@@ -27,11 +27,15 @@ const SCRYPT_COST: [u64; 3] = [32768, 8, 1];
 
 fn recognises(input: &Input) -> bool {
     input.json.has("db") && (input.json.has("header") || input.json.get("db").has("entries"))
+        || input.json.get("entries").items().any(|entry| entry.get("info").has("secret"))
 }
 
 fn read(input: &Input) -> Result<Body, FileError> {
     let (root, header) = (input.json, input.json.get("header"));
-    if root.get("db").as_str().is_none() {
+    if !root.has("db") {
+        // Tools that decrypt a vault give its content alone.
+        return contents(root).map(Body::Plain);
+    } else if root.get("db").as_str().is_none() {
         return contents(root.get("db")).map(Body::Plain);
     }
     root.require_version_1()?;
@@ -107,7 +111,7 @@ pub(crate) fn seal(accounts: &[Account], password: &str) -> Result<String, Write
     let [n, r, p] = SCRYPT_COST;
     let slot_key = Kdf::scrypt(&salt, n, r, p).and_then(|kdf| kdf.derive(password));
     let (key, key_params) =
-        detach(Gcm::seal(&slot_key.map_err(WriteError::Unreadable)?, &*master)?);
+        detach(Gcm::seal(&slot_key.map_err(|_| WriteError::OutOfMemory)?, &*master)?);
     let slot = json!({
         "type": PASSWORD_SLOT, "uuid": uuid()?,
         "key": HEXLOWER.encode(&key), "key_params": key_params,

@@ -17,15 +17,19 @@ pub(super) const PLAIN: Format = Format {
     name: "andOTP",
     recognises: |input| {
         let mut items = input.json.items().peekable();
-        input.json.is_array() && (items.peek().is_none() || items.any(is_entry))
+        input.json.is_array()
+            && (items.peek().is_none() || items.any(is_entry))
+            && !input.json.items().any(|item| FOREIGN_SETTINGS.iter().any(|name| item.has(name)))
     },
     read: |input| contents(input.json).map(Body::Plain),
 };
 
-/// Any binary file might be one.
+/// Any file of random bytes might be one.
 pub(super) const ENCRYPTED: Format = Format {
     name: "unknown format, perhaps encrypted andOTP",
-    recognises: |input| input.text.is_empty() && input.bytes.len() >= SMALLEST,
+    recognises: |input| {
+        input.text.is_empty() && input.bytes.len() >= SMALLEST && looks_random(input.bytes)
+    },
     read: read_encrypted,
 };
 
@@ -34,6 +38,28 @@ const SMALLEST: usize = 12 + 2 + 16;
 
 /// Other apps write lists with a `secret` too, and keep their settings under other names. Read as
 /// andOTP, those would give wrong codes.
+const FOREIGN_SETTINGS: [&str; 12] = [
+    "algo",
+    "encoding",
+    "hash",
+    "interval",
+    "kind",
+    "length",
+    "otp_type",
+    "size",
+    "step",
+    "timeStep",
+    "timer",
+    "tokenType",
+];
+
+/// In ciphertext no byte value is much more common than the others.
+fn looks_random(bytes: &[u8]) -> bool {
+    let mut counts = [0; 256];
+    bytes.iter().for_each(|byte| counts[usize::from(*byte)] += 1);
+    counts.iter().all(|count| *count < 10 + bytes.len() / 64)
+}
+
 fn is_entry(item: Json) -> bool {
     item.has("secret") && item.has("label")
 }

@@ -1,16 +1,17 @@
 //! Bitwarden and Bitwarden Authenticator JSON, plain and password-protected.
 //!
-//! An item's password, notes and custom fields are never read.
+//! An item's password, notes and custom fields are never kept.
 
 use hkdf::Hkdf;
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
 
+use super::uri_line;
 use crate::{
     Details,
     cipher::{Cbc, Key, Plaintext},
     import::{
-        Body, Contents, FileError, Format, Input,
+        Body, Contents, FileError, Format, Input, Place, Reason,
         fields::{self, Settings},
         json::{self, Json},
     },
@@ -25,7 +26,8 @@ const NO_SITE: [u64; 2] = [4, 5];
 
 fn recognises(input: &Input) -> bool {
     let root = input.json;
-    root.has("encrypted") && (root.flag("encrypted") || root.has("items"))
+    let members = ["items", "passwordProtected", "encKeyValidation_DO_NOT_EDIT"];
+    root.has("encrypted") && members.iter().any(|name| root.has(name))
         || root.get("items").items().any(|item| item.has("login"))
 }
 
@@ -106,10 +108,15 @@ fn contents(root: Json) -> Result<Contents, FileError> {
     for (place, item) in root.get("items").entries("items")? {
         let login = item.get("login");
         let totp = login.text("totp");
-        if totp.trim().is_empty() {
+        if !item.text("deletedDate").is_empty() {
+            contents.trashed += usize::from(!totp.trim().is_empty());
             continue;
-        } else if !item.text("deletedDate").is_empty() {
-            contents.trashed += 1;
+        }
+        for field in item.get("fields").items() {
+            let names = Details::named(&item.text("name"), &login.text("username"));
+            note_custom_field(&mut contents, place, names, &field.text("value"), &totp)?;
+        }
+        if totp.trim().is_empty() {
             continue;
         }
         let (mut details, key) = account(&totp, &item.text("name"), &login.text("username"));
@@ -124,16 +131,34 @@ fn contents(root: Json) -> Result<Contents, FileError> {
     Ok(contents)
 }
 
+/// An item has room for one key, so people keep a second in a custom field.
+pub(super) fn note_custom_field(
+    contents: &mut Contents,
+    place: Place,
+    names: Details,
+    field: &str,
+    totp: &str,
+) -> Result<(), FileError> {
+    match uri_line::uris(field).any(|found| found.uri.trim() != totp.trim()) {
+        true => contents.add(place, names, Err(Reason::InACustomField)),
+        false => Ok(()),
+    }
+}
+
 /// Reads an item's TOTP value: a URI, `steam://` and a secret, or a bare secret.
 pub(super) fn account(totp: &str, item_name: &str, username: &str) -> (Details, fields::Key) {
     let item = Details::named(item_name, username);
     if let Some(secret) = fields::after("steam://", totp) {
         let steam = Settings { kind: "steam".into(), ..Settings::default() };
-        return (item, steam.with_base32(secret));
+        return (item, steam.with_typed(secret));
     } else if !totp.contains("://") {
-        return (item, Settings::default().with_base32(totp));
+        return (item, Settings::default().with_typed(totp));
     }
-    let (own, key) = fields::from_uri(&Uri::split(totp));
-    let or_item = |own: String, item| if own.is_empty() { item } else { own };
+    let uri = Uri::split(totp);
+    let (own, key) = fields::from_uri(&uri);
+    let is_guess = uri.is_ok_and(|uri| uri.has_guessed_names);
+    let or_item = |own: String, item: String| {
+        if own.is_empty() || is_guess && !own.is_ascii() && !item.is_empty() { item } else { own }
+    };
     (Details::named(&or_item(own.issuer, item.issuer), &or_item(own.name, item.name)), key)
 }

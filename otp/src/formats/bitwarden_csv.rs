@@ -1,7 +1,10 @@
-//! Bitwarden and Bitwarden Authenticator CSV. Passwords, notes and custom fields are never read.
+//! Bitwarden and Bitwarden Authenticator CSV. Passwords, notes and custom fields are never kept.
 
 use super::bitwarden;
-use crate::import::{Body, FileError, Format, Input, fields, table::Table};
+use crate::{
+    Details,
+    import::{Body, FileError, Format, Input, fields, table::Table},
+};
 
 pub(super) const FORMAT: Format =
     Format { name: "Bitwarden CSV", recognises: |input| table(input).is_some(), read };
@@ -17,6 +20,13 @@ fn read(input: &Input) -> Result<Body, FileError> {
     // The Authenticator, which has no passwords, writes three fields that its header lacks.
     let surplus = if table.has("loginpassword") { 0 } else { 3 };
     let contents = table.read(TOTP, surplus, |row, contents| {
+        let names = Details::named(row.get("name"), row.get("loginusername"));
+        for field in row.get("fields").lines() {
+            bitwarden::note_custom_field(contents, row.place, names.clone(), field, row.get(TOTP))?;
+        }
+        if row.get(TOTP).is_empty() {
+            return Ok(());
+        }
         let (mut details, key) =
             bitwarden::account(row.get(TOTP), row.get("name"), row.get("loginusername"));
         details.favourite = fields::is_true(row.get("favorite"));

@@ -9,17 +9,23 @@ use crate::{
     },
 };
 
-pub(super) const FORMAT: Format =
-    Format { name: "FreeOTP+", recognises: |input| input.json.has("tokens"), read };
+pub(super) const FORMAT: Format = Format {
+    name: "FreeOTP+",
+    recognises: |input| input.json.get("tokens").may_list("secret"),
+    read,
+};
+
+const ISSUERS: [&str; 3] = ["issuerAlt", "issuerExt", "issuerInt"];
 
 fn read(input: &Input) -> Result<Body, FileError> {
     let mut contents = Contents::default();
     for (place, token) in input.json.get("tokens").entries("tokens")? {
-        let issuer = token.first_text(&["issuerAlt", "issuerExt", "issuerInt"]);
+        let issuer = token.first_text(&ISSUERS);
         let name = token.text(if token.has("labelAlt") { "labelAlt" } else { "label" });
         let kind = token.text("type");
         let is_totp = fields::present(&kind).is_none_or(|kind| kind.eq_ignore_ascii_case("totp"));
-        let is_steam = is_totp && issuer == "Steam";
+        // It stays Steam's when the user renames it.
+        let is_steam = is_totp && ISSUERS.iter().any(|member| token.text(member) == "Steam");
         // The file holds the counter before the next one, so it may be -1.
         let counter = token.text("counter");
         let next = fields::whole_number::<i128>(&counter).map(|last| last.saturating_add(1));

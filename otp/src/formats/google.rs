@@ -6,7 +6,7 @@ use prost::Message;
 use crate::{
     Details,
     import::{
-        Contents, FileError, Limit, Part, Place, Reason,
+        Contents, FileError, Limit, Part, Place, Reason, Warning,
         fields::{self, Settings},
     },
 };
@@ -22,6 +22,8 @@ struct Payload {
     /// Each is decoded apart, so that a bad one costs no other.
     #[prost(bytes = "vec", repeated, tag = "1")]
     accounts: Vec<Vec<u8>>,
+    #[prost(int64, tag = "2")]
+    version: i64,
     #[prost(int64, tag = "3")]
     part_count: i64,
     #[prost(int64, tag = "4")]
@@ -58,10 +60,19 @@ pub(super) fn add(contents: &mut Contents, place: Place, code: &str) -> Result<(
         return contents.skip(place, Reason::DamagedTransfer);
     };
     contents.parts.extend(payload.part());
+    // These follow the accounts, and a code that is cut between two accounts still decodes.
+    let is_cut = payload.version == 0 && payload.part_count == 0;
+    contents.warnings.extend(is_cut.then_some(Warning::CutTransfer(place)));
     for (number, bytes) in (1..).zip(&payload.accounts) {
         let place = Place { entry: Some(number), ..place };
         match Parameters::decode(bytes.as_slice()) {
-            Ok(account) => contents.add(place, account.details(), account.key())?,
+            Ok(account) => {
+                let is_garbled = [&account.issuer, &account.name]
+                    .iter()
+                    .any(|name| str::from_utf8(name).is_err());
+                contents.warnings.extend(is_garbled.then_some(Warning::UnsureName(place)));
+                contents.add(place, account.details(), account.key())?;
+            }
             Err(_) => contents.skip(place, Reason::DamagedTransfer)?,
         }
     }

@@ -1,17 +1,21 @@
 //! KeePassXC's CSV. Passwords and notes are never read.
 
-use super::keepass_xml;
+use super::keepass_codes;
 use crate::{
     Details,
-    import::{Body, FileError, Format, Input, fields, table::Table},
+    import::{Body, FileError, Format, Input, Warning, fields, table::Table},
 };
 
 pub(super) const FORMAT: Format =
     Format { name: "KeePassXC CSV", recognises: |input| table(input).is_some(), read };
 
 fn table<'a>(input: &Input<'a>) -> Option<Table<'a>> {
+    // KeePassXC has no such columns, and passing over them would give wrong codes.
+    let has_settings =
+        |table: &Table| ["algorithm", "counter", "digits", "period"].iter().any(|it| table.has(it));
     Table::find(input.text, &["title", "totp"])
         .or_else(|| Table::find(input.text, &["group", "title", "password"]))
+        .filter(|table| !has_settings(table))
 }
 
 fn read(input: &Input) -> Result<Body, FileError> {
@@ -19,19 +23,26 @@ fn read(input: &Input) -> Result<Body, FileError> {
         "this CSV file has no TOTP column; export it from a newer KeePassXC, or as XML",
     ))?;
     let contents = table.read("totp", 0, |row, contents| {
+        if row.get("totp").is_empty() {
+            return Ok(());
+        }
         // Every path starts with the top group, which says nothing.
         let group = row.get("group").split_once('/').map_or("", |(_, below)| below);
         if group.split('/').next().is_some_and(|top| top.eq_ignore_ascii_case("Recycle Bin")) {
             contents.trashed += 1;
             return Ok(());
         }
-        // The URI's own label has fillers where these are empty.
+        // The file has no identifiers to follow a reference by.
+        let [title, user] = ["title", "username"]
+            .map(|name| Some(row.get(name)).filter(|it| !it.contains("{REF:")));
+        let is_unsure = title.is_none() || user.is_none();
+        contents.warnings.extend(is_unsure.then_some(Warning::UnsureName(row.place)));
         let details = Details {
             groups: vec![group.to_owned()],
             sites: fields::host(row.get("url")).into_iter().collect(),
-            ..Details::named(row.get("title"), row.get("username"))
+            ..keepass_codes::names(title, user, row.get("totp"))
         };
-        contents.add(row.place, details, keepass_xml::otp_attribute(row.get("totp")))
+        contents.add(row.place, details, keepass_codes::otp_attribute(row.get("totp")))
     });
     contents.map(Body::Plain)
 }

@@ -9,12 +9,15 @@ pub(crate) mod flauth;
 pub(crate) mod foreign;
 mod freeotp;
 mod google;
+mod keepass_codes;
 mod keepass_csv;
+mod keepass_entry;
 mod keepass_xml;
 pub(crate) mod picture;
 mod proton;
 mod stratum;
 mod twofas;
+mod uri_line;
 pub(crate) mod uri_list;
 
 use crate::import::Format;
@@ -36,5 +39,6 @@ pub(crate) const ALL: &[Format] = &[
     bitwarden_csv::FORMAT,
     keepass_csv::FORMAT,
     uri_list::FORMAT,
+    foreign::TEXT,
     andotp::ENCRYPTED,
 ];

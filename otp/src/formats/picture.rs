@@ -1,10 +1,11 @@
 //! PNG and JPEG pictures of QR codes.
 
-use super::uri_list;
+use super::{uri_line, uri_list};
 use crate::{
     AccountError,
     import::{Body, Contents, FileError, Format, Input, Place, Warning},
     qr,
+    uri::Uri,
 };
 
 pub(crate) const FORMAT: Format = Format { name: "QR picture", recognises, read };
@@ -19,22 +20,27 @@ fn read(input: &Input) -> Result<Body, FileError> {
         return Err(FileError::NoQrCode);
     }
     let mut contents = Contents::default();
-    let mut foreign = 0;
+    let mut causes = Vec::new();
     for (number, text) in (1..).zip(&scan.texts) {
-        let place = Place { code: Some(number), ..Place::default() };
-        let lines: Vec<_> = text.expose().trim_start_matches('\u{feff}').lines().collect();
-        if !lines.iter().copied().any(uri_list::is_uri) {
-            foreign += 1;
-            contents.skip(place, AccountError::NotAUri.into())?;
-            continue;
-        }
-        for (number, line) in (1..).zip(&lines) {
-            let place = Place { line: (lines.len() > 1).then_some(number), ..place };
-            uri_list::add_line(&mut contents, place, line)?;
+        let (place, text) = (Place { code: Some(number), ..Place::default() }, text.expose());
+        if text.lines().any(uri_line::is_listed) {
+            let has_lines = text.lines().nth(1).is_some();
+            uri_list::add_lines(&mut contents, text, |line| Place {
+                line: has_lines.then_some(line),
+                ..place
+            })?;
+        } else {
+            let cause = Uri::split(text).err().unwrap_or(AccountError::NotAUri);
+            contents.skip(place, cause.into())?;
+            causes.push(cause);
         }
     }
-    if foreign == scan.texts.len() {
-        return Err(if scan.has_unread { FileError::NoQrCode } else { FileError::ForeignQrCode });
+    if causes.len() == scan.texts.len() {
+        return Err(match causes.into_iter().find(|cause| *cause != AccountError::NotAUri) {
+            Some(cause) => FileError::NoAccount(cause),
+            None if scan.has_unread => FileError::NoQrCode,
+            None => FileError::ForeignQrCode,
+        });
     }
     contents.warnings.extend(scan.has_unread.then_some(Warning::UnreadCode));
     Ok(Body::Plain(contents))

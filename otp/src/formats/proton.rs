@@ -17,7 +17,8 @@ pub(super) const FORMAT: Format = Format { name: "Proton Authenticator", recogni
 const ASSOCIATED_DATA: &[u8] = b"proton.authenticator.export.v1";
 
 fn recognises(input: &Input) -> bool {
-    input.json.has("entries") || input.json.has("salt") && input.json.has("content")
+    input.json.get("entries").may_list("content")
+        || input.json.has("salt") && input.json.has("content")
 }
 
 fn read(input: &Input) -> Result<Body, FileError> {

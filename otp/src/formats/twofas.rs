@@ -19,7 +19,7 @@ const ROUNDS: u64 = 10_000;
 const SEALED: &str = "servicesEncrypted";
 
 fn recognises(input: &Input) -> bool {
-    input.json.has("schemaVersion") || input.json.get("services").is_array()
+    input.json.has(SEALED) || input.json.get("services").may_list("secret")
 }
 
 fn read(input: &Input) -> Result<Body, FileError> {

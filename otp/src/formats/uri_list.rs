@@ -1,18 +1,40 @@
 //! Lists of otpauth URIs and transfer codes: plain Flauth, plain Ente, and many others.
 
-use super::{ente, google};
+use std::str::Lines;
+
+use super::{
+    ente, google,
+    uri_line::{self, Found, is_uri},
+};
 use crate::{
-    import::{Body, Contents, FileError, Format, Input, Place, fields},
+    AccountError,
+    import::{
+        Body, Contents, FileError, Format, Input, Place, Reason, Warning, fields, json::Json, table,
+    },
     uri::Uri,
 };
 
 pub(crate) const FORMAT: Format = Format { name: "URI list", recognises, read };
 
-const SCHEMES: [&str; 3] = ["otpauth://", google::SCHEME, "apple-otpauth://"];
+/// How many lines a wrapped URI may go on for.
+const MAX_WRAPPED_LINES: usize = 64;
 
+/// In a document or a table, the URIs that start a line are a chance selection, or notes.
 fn recognises(input: &Input) -> bool {
-    input.json.items().any(|item| item.as_str().is_some_and(is_uri))
-        || input.text.lines().map(bare).any(is_uri)
+    if input.json.is_array() {
+        let is_record = |item: Json| item.as_str().is_none() && !item.is_null();
+        return input.json.items().any(|item| item.as_str().is_some_and(is_uri))
+            && !input.json.items().any(is_record);
+    }
+    let lines = || input.text.lines().filter(|line| !uri_line::is_comment(line));
+    let is_in_later_column = |line: &str| {
+        uri_line::start(line).is_some_and(|at| line[..at].contains([',', ';', '\t', '|']))
+    };
+    lines().any(uri_line::is_listed)
+        && !input.is_json
+        && !input.is_markup()
+        && !table::has_uri_in_a_note(input.text)
+        && !(table::has_header(input.text) && lines().any(is_in_later_column))
 }
 
 fn read(input: &Input) -> Result<Body, FileError> {
@@ -21,66 +43,70 @@ fn read(input: &Input) -> Result<Body, FileError> {
     }
     let mut contents = Contents::default();
     for (place, item) in input.json.entries("list")? {
-        add_line(&mut contents, place, &item.to_text())?;
+        add_line(&mut contents, place, &item.to_text(), "".lines())?;
     }
     Ok(Body::Plain(contents))
 }
 
 pub(super) fn contents(text: &str) -> Result<Contents, FileError> {
     let mut contents = Contents::default();
-    for (number, line) in (1..).zip(text.lines()) {
-        add_line(&mut contents, Place::line(number), line)?;
-    }
+    add_lines(&mut contents, text, Place::line)?;
     Ok(contents)
 }
 
-pub(super) fn is_uri(text: &str) -> bool {
-    SCHEMES.iter().any(|scheme| fields::after(scheme, text).is_some())
-}
-
-pub(super) fn add_line(contents: &mut Contents, place: Place, line: &str) -> Result<(), FileError> {
-    let mut rest = bare(line);
-    if ["#", "//", "```"].iter().any(|comment| rest.starts_with(comment)) {
-        return Ok(());
-    }
-    while !rest.is_empty() {
-        let (first, others) = split_first(rest);
-        add_uri(contents, place, first)?;
-        rest = others;
+/// `place` is given each line's number.
+pub(super) fn add_lines(
+    contents: &mut Contents,
+    text: &str,
+    place: impl Fn(usize) -> Place,
+) -> Result<(), FileError> {
+    let (mut lines, mut number) = (text.lines(), 0);
+    while let Some(line) = lines.next() {
+        number += 1;
+        add_line(contents, place(number), line, lines.clone())?;
     }
     Ok(())
 }
 
-fn add_uri(contents: &mut Contents, place: Place, text: &str) -> Result<(), FileError> {
+fn add_line(
+    contents: &mut Contents,
+    place: Place,
+    line: &str,
+    below: Lines,
+) -> Result<(), FileError> {
+    let line = uri_line::trimmed(line);
+    if line.trim_matches(['"', ',', ';', '\t']).is_empty() || uri_line::is_comment(line) {
+        return Ok(());
+    } else if !uri_line::is_listed(line) {
+        let no_uri = || Uri::split(line).err().unwrap_or(AccountError::NotAUri).into();
+        return contents
+            .skip(place, uri_line::start(line).map_or_else(no_uri, |_| Reason::InARecord));
+    }
+    for Found { uri, is_cut } in uri_line::uris(line) {
+        let is_wrapped =
+            line.ends_with(uri) && uri_line::goes_on(uri, below.clone().take(MAX_WRAPPED_LINES));
+        add_uri(contents, place, uri, is_cut || is_wrapped)?;
+    }
+    Ok(())
+}
+
+fn add_uri(
+    contents: &mut Contents,
+    place: Place,
+    text: &str,
+    is_broken: bool,
+) -> Result<(), FileError> {
     if let Some(transfer) = fields::after(google::SCHEME, text) {
         return google::add(contents, place, transfer);
     }
     let uri = Uri::split(text);
     let (mut details, key) = fields::from_uri(&uri);
-    if uri.is_ok_and(|uri| ente::apply_display(&uri, &mut details) == ente::Kept::InTrash) {
-        contents.trashed += 1;
-        return Ok(());
-    }
-    contents.add(place, details, key)
-}
-
-/// A line without the marks and quotes that joining files or a spreadsheet leaves on it.
-fn bare(line: &str) -> &str {
-    let line = line.trim_start_matches('\u{feff}').trim();
-    let unquoted = line.trim_end_matches([',', ';']).strip_prefix('"');
-    unquoted.and_then(|line| line.strip_suffix('"')).unwrap_or(line).trim()
-}
-
-/// Cuts before a second URI on the line. Plain backups have no final line end, so two of them
-/// joined would otherwise hide an account inside the last issuer of the first.
-fn split_first(line: &str) -> (&str, &str) {
-    let query = line.find('=').unwrap_or(line.len());
-    let mut starts = line[query..].match_indices("otpauth").map(|(at, _)| query + at);
-    match starts.find(|start| is_uri(&line[*start..])) {
-        Some(start) => {
-            let first = line[..start].trim_end_matches("apple-");
-            (first.trim_end_matches([',', ';', ' ', '\t', '"', '\u{feff}']), &line[start..])
+    if let Ok(uri) = &uri {
+        if ente::apply_display(uri, &mut details) == ente::Kept::InTrash {
+            contents.trashed += 1;
+            return Ok(());
         }
-        None => (line, ""),
+        contents.warnings.extend(uri.has_guessed_names.then_some(Warning::UnsureName(place)));
     }
+    contents.add(place, details, if is_broken { Err(Reason::BrokenUri) } else { key })
 }

@@ -89,8 +89,22 @@ pub enum Reason {
     ProtectedSecret,
     #[error("the transfer code is damaged or cut short; scan or copy it again")]
     DamagedTransfer,
-    #[error("the row's fields do not line up with the header; look for a stray separator or quote")]
+    #[error(
+        "the row's fields do not line up with the header; it is cut short, or has a stray separator \
+         or quote"
+    )]
     MisalignedRow,
+    #[error(
+        "the URI is cut short, or seems to go on in the next line; put all of it on one line, or \
+         start the next with # if that is something else"
+    )]
+    BrokenUri,
+    #[error("the URI stands among other fields; put it on a line of its own")]
+    InARecord,
+    #[error(
+        "a custom field holds an otpauth:// URI; if it is still in use, give it to `flauthctl add`"
+    )]
+    InACustomField,
 }
 
 /// Something that may not have come through as the user meant it.
@@ -106,6 +120,12 @@ pub enum Warning {
     Shortened(Place),
     #[error("the picture seems to hold another QR code, which could not be read")]
     UnreadCode,
+    #[error("{0}: the issuer or the name could not be read exactly; check it")]
+    UnsureName(Place),
+    #[error(
+        "{0}: the transfer code lacks its end, so accounts may be missing; scan or copy it again"
+    )]
+    CutTransfer(Place),
 }
 
 impl Contents {

@@ -1,6 +1,6 @@
 //! Why a file is refused.
 
-use crate::{MAX_ACCOUNTS, kdf, qr};
+use crate::{AccountError, MAX_ACCOUNTS, kdf, qr};
 
 /// Why a whole file cannot be read.
 ///
@@ -17,7 +17,7 @@ pub enum FileError {
     Empty,
     #[error(
         "the format is not recognised: it is no known app's export, QR picture or list of \
-         otpauth:// URIs"
+         otpauth:// URIs; `flauthctl import --help` names the apps"
     )]
     UnknownFormat,
     #[error("{0}")]
@@ -39,14 +39,33 @@ pub enum FileError {
          code"
     )]
     NoQrCode,
-    #[error("the picture's QR code holds no otpauth:// URI, so it is not for an authenticator")]
+    #[error(
+        "the picture's QR code holds no otpauth:// URI; on the set-up page, choose another \
+         authenticator app"
+    )]
     ForeignQrCode,
+    #[error(transparent)]
+    NoAccount(AccountError),
+    #[error(
+        "this is {0}, which cannot be imported; copy its otpauth:// URIs into a text file, one a \
+         line, or give each key to `flauthctl add`"
+    )]
+    OtherExport(&'static str),
 }
 
 impl FileError {
     /// Whether another password might open the file.
     pub fn is_wrong_password(self) -> bool {
         matches!(self, Self::WrongPassword | Self::WrongPasswordOrFormat)
+    }
+
+    /// Finds out whether there is room for work by a library that would abort without it.
+    pub(crate) fn unless_room_for(bytes: u64) -> Result<(), Self> {
+        let mut room = Vec::<u8>::new();
+        let reserved = room.try_reserve_exact(bytes.try_into().unwrap_or(usize::MAX));
+        // Otherwise the allocation is optimised away, and always succeeds.
+        std::hint::black_box(&room);
+        reserved.map_err(|_| Self::OutOfMemory { mebibytes: (bytes >> 20).max(1) as u32 })
     }
 
     pub(crate) const CUT_SHORT: Self = Self::Damaged("its encrypted data has the wrong length");

@@ -28,6 +28,14 @@ impl Settings<'_> {
         Ok((self.params()?, Secret::from_base32(secret)?))
     }
 
+    /// With a secret from a field that takes any text.
+    pub(crate) fn with_typed(&self, secret: &str) -> Key {
+        // Scripts write these for an empty field, and they are valid base32.
+        let fillers = ["null", "none", "nan", "nil", "undefined", "true", "false", "yes", "no"];
+        let is_filler = fillers.iter().any(|word| secret.trim().eq_ignore_ascii_case(word));
+        Ok((self.params()?, Secret::from_typed(if is_filler { "" } else { secret })?))
+    }
+
     pub(crate) fn with_bytes(&self, secret: Option<&[u8]>) -> Key {
         Ok((self.params()?, Secret::from_bytes(secret.ok_or(Reason::MalformedSecret)?)?))
     }

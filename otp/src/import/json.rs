@@ -3,6 +3,7 @@
 use std::{borrow::Cow, collections::HashMap};
 
 use data_encoding::HEXLOWER_PERMISSIVE;
+use serde::Deserialize;
 use serde_json::Value;
 use zeroize::Zeroizing;
 
@@ -14,9 +15,22 @@ use crate::{
 
 /// Bounds the memory that a parsed document takes.
 pub(crate) const MAX_VALUES: usize = 4_000_000;
+/// About what a parsed value takes, with its share of a map.
+pub(crate) const BYTES_PER_VALUE: usize = 160;
 
 /// A JSON document's bytes. What stood around it is blank, so that line numbers still hold.
 pub(crate) struct Source(Zeroizing<Vec<u8>>);
+
+impl Source {
+    /// Whether it starts as no title or password would.
+    pub(crate) fn is_unmistakable(&self) -> bool {
+        let mut marks = self.0.iter().filter(|byte| byte.is_ascii_graphic());
+        matches!(
+            (marks.next(), marks.next()),
+            (Some(b'{'), Some(b'"' | b'/' | b'#')) | (Some(b'['), Some(b'"' | b'{' | b'['))
+        )
+    }
+}
 
 /// Finds the document in a file, below a title or inside a Markdown fence if need be.
 pub(crate) fn find(text: &str) -> Option<Source> {
@@ -35,11 +49,17 @@ pub(crate) fn find(text: &str) -> Option<Source> {
 }
 
 pub(crate) fn parse(Source(mut bytes): Source) -> Result<Value, FileError> {
-    make_strict(&mut bytes)?;
-    serde_json::from_slice(&bytes).map_err(|error| FileError::Syntax {
+    let values = make_strict(&mut bytes)?;
+    FileError::unless_room_for((values * BYTES_PER_VALUE + bytes.len()) as u64)?;
+    let syntax = |error: serde_json::Error| FileError::Syntax {
         language: "JSON",
         line: error.line(),
         column: error.column(),
+    };
+    let mut reader = serde_json::Deserializer::from_slice(&bytes);
+    let document = Value::deserialize(&mut reader).map_err(syntax)?;
+    reader.end().map(|()| document).map_err(|_| {
+        FileError::Unsupported("more text follows the JSON; give each export a file of its own")
     })
 }
 
@@ -54,7 +74,8 @@ fn blank(bytes: &mut [u8]) {
 }
 
 /// Blanks comments and trailing commas, and enforces the limits before anything is built.
-fn make_strict(bytes: &mut [u8]) -> Result<(), FileError> {
+/// Gives the number of values.
+fn make_strict(bytes: &mut [u8]) -> Result<usize, FileError> {
     let (mut at, mut depth, mut values) = (0, 0usize, 0);
     let mut open_comma = None;
     while at < bytes.len() {
@@ -84,7 +105,7 @@ fn make_strict(bytes: &mut [u8]) -> Result<(), FileError> {
         open_comma = (byte == b',').then_some(at);
         at += length;
     }
-    Ok(())
+    Ok(values)
 }
 
 /// The length of the white space or comment that `rest` starts with.
@@ -145,7 +166,18 @@ impl<'a> Json<'a> {
     }
 
     pub(crate) fn has(self, name: &str) -> bool {
-        !self.get(name).0.is_null()
+        !self.get(name).is_null()
+    }
+
+    pub(crate) fn is_null(self) -> bool {
+        self.0.is_null()
+    }
+
+    /// Whether this could be a list of entries that have such a member. Many programs' files have
+    /// a list called `entries` or `tokens`.
+    pub(crate) fn may_list(self, member: &str) -> bool {
+        let is_empty = self.items().next().is_none();
+        !self.is_null() && !self.0.is_object() && is_empty || self.items().any(|it| it.has(member))
     }
 
     pub(crate) fn is_array(self) -> bool {

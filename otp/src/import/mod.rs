@@ -98,6 +98,16 @@ pub(crate) struct Input<'a> {
     pub(crate) text: &'a str,
     /// Null if the file is not JSON.
     pub(crate) json: Json<'a>,
+    /// Whether it is meant to be JSON, however broken.
+    pub(crate) is_json: bool,
+}
+
+impl Input<'_> {
+    /// Whether it is XML or HTML.
+    pub(crate) fn is_markup(&self) -> bool {
+        let tag = self.text.trim_start().strip_prefix('<');
+        tag.is_some_and(|tag| tag.starts_with(['?', '!']) || tag.contains("</"))
+    }
 }
 
 pub(crate) fn read_as(
@@ -115,15 +125,23 @@ pub(crate) fn read_as(
         return Err(FileError::Empty);
     }
     // A list may start with a `[title]`, so broken JSON is an error only if nothing else fits.
-    let document = json::find(text).map(json::parse).transpose();
+    let source = json::find(text);
+    let is_json = source.as_ref().is_some_and(json::Source::is_unmistakable);
+    let document = source.map(json::parse).transpose();
     let root = document.as_ref().ok().and_then(Option::as_ref);
-    let input = Input { bytes, text, json: root.map(Json::from).unwrap_or_default() };
+    let input = Input { bytes, text, json: root.map(Json::from).unwrap_or_default(), is_json };
     let Some(format) = formats.iter().find(|format| (format.recognises)(&input)) else {
         return Err(document.err().unwrap_or(FileError::UnknownFormat));
     };
-    let mut body = (format.read)(&input)?;
-    if let Body::Plain(contents) = &mut body {
-        contents.warnings.extend(decoded.and_then(|decoded| decoded.doubt));
-    }
+    let doubt = decoded.as_ref().and_then(|decoded| decoded.doubt);
+    let with_doubt = move |mut contents: Contents| {
+        contents.warnings.extend(doubt);
+        contents
+    };
+    let body = match (format.read)(&input)? {
+        Body::Plain(contents) => Body::Plain(with_doubt(contents)),
+        // 2FAS leaves its groups' names outside the encryption.
+        Body::Encrypted(file) => Body::encrypted(move |password| file.0(password).map(with_doubt)),
+    };
     Ok(File { format: format.name, body })
 }

@@ -1,12 +1,18 @@
 //! CSV, also after a spreadsheet has saved it again.
 
-use csv::{ReaderBuilder, StringRecord, Trim};
+use csv::{Reader, ReaderBuilder, StringRecord, Trim};
 
 use super::{Contents, FileError, Place, Reason, fields};
 
 /// How far down the header may be.
 const MAX_PREAMBLE_LINES: usize = 100;
 const MAX_HEADER_BYTES: usize = 4096;
+const SEPARATORS: [u8; 4] = *b",;\t|";
+/// What tables of accounts call their columns.
+const COLUMNS: [&str; 20] = [
+    "account", "comments", "email", "extra", "issuer", "label", "login", "name", "note", "notes",
+    "otp", "otpauth", "password", "secret", "service", "title", "totp", "uri", "url", "username",
+];
 
 /// A table whose header has been found.
 pub(crate) struct Table<'a> {
@@ -32,7 +38,7 @@ impl<'a> Table<'a> {
             if line.len() > MAX_HEADER_BYTES || line.contains("://") {
                 continue;
             }
-            for separator in *b",;\t|" {
+            for separator in SEPARATORS {
                 let columns = line.split(char::from(separator)).map(column_name).collect();
                 let table = Self { columns, separator, header_line, body: &text[end..] };
                 if table.columns.len() > 1 && required.iter().all(|name| table.has(name)) {
@@ -47,7 +53,7 @@ impl<'a> Table<'a> {
         self.columns.iter().any(|name| name == column)
     }
 
-    /// Gives `read` each row that has something in the column `otp`.
+    /// Gives `read` each row that has something in the column `otp`, or a URI in another.
     ///
     /// A row that does not line up with the header is skipped and reported, as a password may have
     /// slid into that column, or the key out of it. `surplus` is how many fields more than the
@@ -58,13 +64,8 @@ impl<'a> Table<'a> {
         surplus: usize,
         read: impl Fn(&Row, &mut Contents) -> Result<(), FileError>,
     ) -> Result<Contents, FileError> {
-        let body = self.tidy_body();
-        let mut reader = ReaderBuilder::new()
-            .delimiter(self.separator)
-            .has_headers(false)
-            .flexible(true)
-            .trim(Trim::All)
-            .from_reader(body.as_slice());
+        let (body, ends_in_quotes) = self.tidy_body();
+        let mut reader = self.reader(&body);
         let mut contents = Contents::default();
         let mut cells = StringRecord::new();
         let unreadable = |_| FileError::Damaged("its rows cannot be read");
@@ -76,11 +77,14 @@ impl<'a> Table<'a> {
             let row = Row { place, table: self, cells: &cells };
             let value = row.get(otp);
             let fits = [0, surplus].map(|more| self.columns.len() + more).contains(&cells.len());
+            let is_cut = ends_in_quotes
+                && reader.position().byte() == body.len() as u64
+                && (value.is_empty() || cells.iter().next_back() == Some(value));
             if column_name(value) == otp {
                 // The header again, in two exports joined.
-            } else if value.contains('\n') {
+            } else if value.contains('\n') || is_cut {
                 contents.skip(place, Reason::MisalignedRow)?;
-            } else if is_link(value) || fits && !value.is_empty() {
+            } else if is_link(value) || fits && (!value.is_empty() || row.has_uri()) {
                 read(&row, &mut contents)?;
             } else if !fits && (!value.is_empty() || row.may_hide_a_key(otp)) {
                 contents.skip(place, Reason::MisalignedRow)?;
@@ -89,9 +93,18 @@ impl<'a> Table<'a> {
         Ok(contents)
     }
 
+    fn reader<'b>(&self, body: &'b [u8]) -> Reader<&'b [u8]> {
+        ReaderBuilder::new()
+            .delimiter(self.separator)
+            .has_headers(false)
+            .flexible(true)
+            .trim(Trim::All)
+            .from_reader(body)
+    }
+
     /// The rows without comment lines, and without spaces before a field, which would hide its
-    /// opening quote from the CSV reader.
-    fn tidy_body(&self) -> Vec<u8> {
+    /// opening quote from the CSV reader; and whether the last quote is never closed.
+    fn tidy_body(&self) -> (Vec<u8>, bool) {
         let mut tidy = Vec::with_capacity(self.body.len());
         let (mut quoted, mut in_quotes) = (false, false);
         for line in self.body.split_inclusive('\n') {
@@ -113,7 +126,7 @@ impl<'a> Table<'a> {
                 tidy.push(byte);
             }
         }
-        tidy
+        (tidy, in_quotes)
     }
 }
 
@@ -133,8 +146,36 @@ impl Row<'_> {
         let ends_early = self.cell(otp).is_none();
         filled_from(self.table.columns.len())
             || ends_early && (filled_from(1) || self.cells.as_slice().contains('\n'))
-            || self.cells.iter().any(|cell| cell.contains("otpauth://") || is_link(cell))
+            || self.has_uri()
     }
+
+    fn has_uri(&self) -> bool {
+        self.cells.iter().any(|cell| cell.contains("otpauth://") || is_link(cell))
+    }
+}
+
+/// Whether a line above the first URI names the columns of some table of accounts.
+pub(crate) fn has_header(text: &str) -> bool {
+    let is_column = |cell: &&str| COLUMNS.contains(&column_name(cell).as_str());
+    let above = text.lines().take(MAX_PREAMBLE_LINES).take_while(|line| !line.contains("://"));
+    let mut above = above.filter(|line| line.len() <= MAX_HEADER_BYTES && !line.starts_with('#'));
+    above.any(|line| line.split(SEPARATORS.map(char::from)).filter(is_column).count() > 1)
+}
+
+/// Whether a URI stands in a quoted cell of several lines.
+pub(crate) fn has_uri_in_a_note(text: &str) -> bool {
+    let has_header = has_header(text);
+    let is_note = |cell: &str| cell.contains('\n') && cell.contains("otpauth");
+    let has_note = |row: StringRecord| {
+        // In a list, a URI may hold stray quotes of its own.
+        let is_row = has_header || !row.iter().take(1).any(is_link);
+        is_row && row.iter().filter(|cell| !cell.is_empty()).count() > 1 && row.iter().any(is_note)
+    };
+    text.contains('"')
+        && SEPARATORS.into_iter().any(|separator| {
+            let table = Table { columns: Vec::new(), separator, header_line: 0, body: text };
+            table.reader(&table.tidy_body().0).records().flatten().any(has_note)
+        })
 }
 
 fn is_link(cell: &str) -> bool {

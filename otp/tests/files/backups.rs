@@ -38,11 +38,13 @@ fn verification_notices_any_difference() {
 }
 
 #[test]
-fn a_five_digit_account_called_steam_keeps_its_decimal_codes() {
-    let mut lookalike = account("otpauth://totp/a?secret=$S&digits=5");
-    lookalike.details.issuer = "Steam".into();
-    let accounts = [lookalike];
-    assert_eq!(open(backup::plain(&accounts).expose()).unwrap().into_accounts(), accounts);
+fn a_decimal_account_called_steam_keeps_its_codes() {
+    for (issuer, name, digits) in [("Steam", "a", 5), ("Steam", "a", 6), ("", "steam", 6)] {
+        let mut lookalike = account(&format!("otpauth://totp/a?secret=$S&digits={digits}"));
+        lookalike.details = flauth_otp::Details::named(issuer, name);
+        let accounts = [lookalike];
+        assert_eq!(open(backup::plain(&accounts).expose()).unwrap().into_accounts(), accounts);
+    }
 }
 
 #[test]

@@ -177,3 +177,52 @@ fn a_keepass_secret_that_is_still_encrypted_is_not_taken_for_a_key() {
         .replace("Seed</Key><Value>", r#"Seed</Key><Value Protected="True">"#);
     assert_eq!(open(text).unwrap().skipped[0].reason, Reason::ProtectedSecret);
 }
+
+#[test]
+fn a_transfer_code_that_is_cut_between_two_accounts_is_reported() {
+    // One account with the secret `a`, and then the version and the number of parts.
+    let warnings = |data| open_text(&format!("otpauth-migration://offline?data={data}")).warnings;
+    assert!(matches!(warnings("CgMKAWE")[..], [Warning::CutTransfer(_)]));
+    assert_eq!(warnings("CgMKAWEQARgB"), []);
+}
+
+#[test]
+fn a_second_key_in_a_bitwarden_field_is_reported() {
+    let uri = "otpauth://totp/x?secret=MFRGG";
+    let item = |name, totp| {
+        format!(r#"{{"name":"{name}","login":{{"totp":"{totp}"}},"fields":[{{"value":"{uri}"}}]}}"#)
+    };
+    for text in [
+        format!(r#"{{"items":[{},{}]}}"#, item("A", "$S"), item("B", "")),
+        format!("name,fields,login_totp\nA,spare: {uri},$S\nB,spare: {uri},\n"),
+    ] {
+        let contents = open_text(&text);
+        let skipped: Vec<_> = contents.skipped.iter().map(|it| (&*it.label, it.reason)).collect();
+        assert_eq!(labels(&contents), ["A"]);
+        assert_eq!(skipped, [("A", Reason::InACustomField), ("B", Reason::InACustomField)]);
+    }
+}
+
+#[test]
+fn a_remark_in_a_managers_key_field_does_not_become_a_secret() {
+    for header in ["name,login_totp", "Title,TOTP"] {
+        let contents = open_text(&format!("{header}\nA,$S old\nB,see the phone\nC,NULL\n"));
+        let reasons: Vec<_> = contents.skipped.iter().map(|entry| entry.reason).collect();
+        let [stray, missing] =
+            [AccountError::StrayText, AccountError::MissingSecret].map(Into::into);
+        assert_eq!(reasons, [stray, stray, missing]);
+    }
+}
+
+#[test]
+fn a_renamed_freeotp_token_stays_steam() {
+    let contents =
+        open_text(r#"{"tokens":[{"issuerExt":"Steam","issuerAlt":"Play","secret":[1]}]}"#);
+    assert_eq!(contents.into_accounts()[0].params, Params::STEAM);
+}
+
+#[test]
+fn the_bare_content_of_an_aegis_vault_is_read() {
+    let contents = open_text(r#"{"version":3,"entries":[{"name":"a","info":{"secret":"$S"}}]}"#);
+    assert_eq!(labels(&contents), ["a"]);
+}

@@ -3,6 +3,8 @@
 
 mod backups;
 mod formats;
+mod keepass;
+mod lists;
 mod properties;
 mod refusals;
 mod resaved;

@@ -123,3 +123,18 @@ fn lists_may_be_joined_quoted_or_json() {
         );
     }
 }
+
+#[test]
+fn a_table_that_is_cut_within_a_key_does_not_give_half_of_it() {
+    let contents =
+        open_text("Title,TOTP,Icon\n\"A\",\"$S\",\"0\"\n\"B\",\"otpauth://totp/B?secret=NNSXG5DS");
+    assert_eq!(labels(&contents), ["A"]);
+    assert_eq!(contents.skipped[0].reason, Reason::MisalignedRow);
+}
+
+#[test]
+fn a_code_page_is_named_for_an_encrypted_file_too() {
+    let text = fixture_text("2fas-encrypted.2fas").replace("Work", "Büro");
+    let warnings = open(encoding_rs::WINDOWS_1252.encode(&text).0).unwrap().warnings;
+    assert!(matches!(warnings[..], [Warning::GuessedEncoding(_)]));
+}
