@@ -1,6 +1,7 @@
 //! Drawing QR codes, and finding them in pictures.
 
 mod draw;
+mod marks;
 mod scan;
 
 pub use draw::{Code, DrawError};

@@ -10,12 +10,10 @@ use rxing::{
     BarcodeFormat, BinaryBitmap, DecodeHints, Luma8LuminanceSource,
     common::HybridBinarizer,
     multi::MultipleBarcodeReader,
-    qrcode::cpp_port::{
-        QrReader,
-        detector::{FindFinderPatterns, GenerateFinderPatternSets},
-    },
+    qrcode::cpp_port::{QrReader, detector::FindFinderPatterns},
 };
 
+use super::marks;
 use crate::{
     SecretText,
     import::{FileError, Limit},
@@ -24,8 +22,14 @@ use crate::{
 /// Above a phone's 64-megapixel photo.
 pub(crate) const MAX_PIXELS: u64 = 70_000_000;
 pub(crate) const MAX_CODES: usize = 200;
-/// No picture is searched at a larger size than this.
-const MAX_WORKING_PIXELS: f32 = 16e6;
+/// No picture is enlarged beyond this.
+const MAX_ENLARGED_PIXELS: f32 = 16e6;
+/// A larger view is searched in pieces, as shrinking it would blur a small code.
+const TILE_SIDE: u32 = 4096;
+/// A code that is too wide to lie whole in some piece is found at a smaller scale.
+const TILE_OVERLAP: u32 = 1024;
+/// Pairing the marks up takes too long with more.
+const MAX_MARKS: usize = 4 * MAX_CODES;
 const MIN_WORKING_SIDE: f32 = 100.0;
 /// Shrinking evens out noise and a screen's moiré; enlarging helps with modules of 1 or 2 pixels.
 const SCALES: [f32; 8] = [1.0, 0.5, 0.25, 0.125, 0.7, 0.35, 2.0, 3.0];
@@ -58,6 +62,11 @@ pub(crate) fn scan(file: &[u8]) -> Result<Scan, FileError> {
         // Among many codes the reader pairs up only some corner marks, so it goes round again.
         while search.at_scale(scale)? {}
     }
+    if search.found.is_empty() {
+        // A black code with a transparent ground barely shows on a dark page.
+        search.picture.iter_mut().for_each(|grey| *grey = grey.saturating_mul(8));
+        while search.at_scale(1.0)? {}
+    }
     let Search { mut found, suspects, .. } = search;
     sort_for_reading(&mut found);
     let texts = found.into_iter().map(|code| code.text).collect();
@@ -78,14 +87,15 @@ fn load(file: &[u8]) -> Result<GrayImage, FileError> {
     if u64::from(width) * u64::from(height) > MAX_PIXELS || width.max(height) > 65_535 {
         return Err(TOO_LARGE);
     }
+    // The decoded picture, and the grey copies that are searched.
+    FileError::unless_room_for(decoder.total_bytes() + 3 * u64::from(width) * u64::from(height))?;
     let orientation = decoder.orientation();
     let mut picture = DynamicImage::from_decoder(decoder).map_err(refuse)?;
     picture = DynamicImage::ImageLuma8(flatten(picture));
     if let Ok(orientation) = orientation {
         picture.apply_orientation(orientation);
     }
-    let excess = (width as f32 * height as f32 / MAX_WORKING_PIXELS).sqrt();
-    let mut picture = resized(&picture.into_luma8(), excess.max(1.0).recip());
+    let mut picture = picture.into_luma8();
     stretch_contrast(&mut picture);
     Ok(picture)
 }
@@ -125,11 +135,29 @@ fn resized(picture: &GrayImage, scale: f32) -> GrayImage {
     }
 }
 
+fn tile_starts(length: u32) -> impl Iterator<Item = u32> {
+    (0..length.saturating_sub(TILE_OVERLAP).max(1)).step_by((TILE_SIDE - TILE_OVERLAP) as usize)
+}
+
+fn framed_tile(view: &GrayImage, x: u32, y: u32, is_inverted: bool) -> GrayImage {
+    let (width, height) = (TILE_SIDE.min(view.width() - x), TILE_SIDE.min(view.height() - y));
+    let mut framed = GrayImage::from_pixel(width + 2 * BORDER, height + 2 * BORDER, Luma([255]));
+    let rows = framed.chunks_mut((width + 2 * BORDER) as usize).skip(BORDER as usize);
+    let sources = view.chunks(view.width() as usize).skip(y as usize).take(height as usize);
+    for (row, source) in rows.zip(sources) {
+        let pixels = source[x as usize..][..width as usize].iter();
+        for (to, from) in row[BORDER as usize..].iter_mut().zip(pixels) {
+            *to = if is_inverted { !*from } else { *from };
+        }
+    }
+    framed
+}
+
 struct Search {
     /// Each code is painted over once it has been read.
     picture: GrayImage,
     found: Vec<Found>,
-    /// The middles of what looks like a code and has not been read.
+    /// Points on what looks like a code and has not been read.
     suspects: Vec<Point>,
 }
 
@@ -138,55 +166,64 @@ impl Search {
     fn at_scale(&mut self, scale: f32) -> Result<bool, FileError> {
         let (width, height) =
             (self.picture.width() as f32 * scale, self.picture.height() as f32 * scale);
+        let pixels = width * height;
+        // Smooth scaling is slow and takes much memory.
+        let is_smooth = scale > 0.5 && scale != 1.0;
         if scale < 1.0 && width.min(height) < MIN_WORKING_SIDE
-            || scale > 1.0 && width * height > MAX_WORKING_PIXELS
+            || is_smooth && pixels > MAX_ENLARGED_PIXELS
         {
             return Ok(false);
         }
         let known = self.found.len();
-        let mut view = resized(&self.picture, scale);
-        self.look(&view, scale)?;
-        // Dark themes draw the code light on dark.
-        view.iter_mut().for_each(|grey| *grey = !*grey);
-        self.look(&view, scale)?;
+        let view = resized(&self.picture, scale);
+        for y in tile_starts(view.height()) {
+            for x in tile_starts(view.width()) {
+                // Dark themes draw the code light on dark.
+                for is_inverted in [false, true] {
+                    self.look(framed_tile(&view, x, y, is_inverted), (x, y), scale)?;
+                }
+            }
+        }
         let is_read = |point: Point| self.found.iter().any(|code| code.covers(point));
         self.suspects.retain(|suspect| !is_read(*suspect));
         Ok(self.found.len() > known)
     }
 
-    fn look(&mut self, view: &GrayImage, scale: f32) -> Result<(), FileError> {
+    /// `corner` is where the tile lies in the view.
+    fn look(
+        &mut self,
+        mut tile: GrayImage,
+        corner: (u32, u32),
+        scale: f32,
+    ) -> Result<(), FileError> {
         const TOO_MANY: FileError = FileError::Beyond(Limit::Codes);
-        let (width, height) = (view.width() + 2 * BORDER, view.height() + 2 * BORDER);
-        let mut framed = GrayImage::from_pixel(width, height, Luma([255]));
-        let rows = framed.chunks_mut(width as usize).skip(BORDER as usize);
-        for (row, pixels) in rows.zip(view.chunks(view.width() as usize)) {
-            row[BORDER as usize..][..pixels.len()].copy_from_slice(pixels);
-        }
-        let source = Luma8LuminanceSource::new(framed.into_raw(), width, height);
+        marks::set_apart(&mut tile);
+        let (width, height) = tile.dimensions();
+        let source = Luma8LuminanceSource::new(tile.into_raw(), width, height);
         let mut bitmap =
             BinaryBitmap::new(HybridBinarizer::new(source.map_err(|_| FileError::NoQrCode)?));
-        let unscaled =
-            |at: rxing::Point| ((at.x - BORDER as f32) / scale, (at.y - BORDER as f32) / scale);
+        let unscaled = |at: rxing::Point| {
+            let along = |at: f32, corner: u32| (at + corner as f32 - BORDER as f32) / scale;
+            (along(at.x, corner.0), along(at.y, corner.1))
+        };
 
-        let mut marks = FindFinderPatterns(bitmap.get_black_matrix(), true, 0);
-        if marks.len() > 4 * MAX_CODES {
+        let bits = bitmap.get_black_matrix();
+        let marks = FindFinderPatterns(bits, true, 0);
+        if marks.len() < 2 {
+            return Ok(());
+        } else if marks.len() > MAX_MARKS {
             return Err(TOO_MANY);
         }
-        let triples = GenerateFinderPatternSets(&mut marks);
-        if triples.is_empty() {
-            return Ok(());
-        }
+        let pairs =
+            marks.iter().enumerate().flat_map(|(at, a)| marks[..at].iter().map(move |b| (a, b)));
+        let edges = pairs.filter(|(a, b)| marks::are_of_one_code(bits, a, b));
+        self.suspects.extend(edges.map(|(a, b)| unscaled((a.p + b.p) / 2.0)));
         let hints = DecodeHints {
             TryHarder: Some(true),
             PossibleFormats: Some([BarcodeFormat::QR_CODE].into()),
             ..DecodeHints::default()
         };
         let results = QrReader.decode_multiple_with_hints(&mut bitmap, &hints).unwrap_or_default();
-        if results.is_empty() {
-            // With no code read, the marks cannot belong to several that were.
-            let middles = triples.iter().take(1).map(|marks| (marks.bl.p + marks.tr.p) / 2.0);
-            self.suspects.extend(middles.map(unscaled));
-        }
         for result in results {
             let corners = result.getPoints().iter().copied().map(unscaled).collect();
             let code = Found { text: result.getText().into(), corners };

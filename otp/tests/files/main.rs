@@ -5,6 +5,7 @@ mod backups;
 mod formats;
 mod keepass;
 mod lists;
+mod pictures;
 mod properties;
 mod refusals;
 mod resaved;
