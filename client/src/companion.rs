@@ -4,7 +4,7 @@ use std::{env, path::PathBuf, process::ExitCode};
 
 use flauth_otp::{
     Account, SecretText,
-    import::{Contents, Entry},
+    import::{self, Contents, Entry},
 };
 
 use crate::{
@@ -103,5 +103,8 @@ fn time_based(contents: Contents) -> Vec<Account> {
         output::say(format_args!("Warning: {place}: {reason}"));
     }
     contents.warnings.iter().for_each(|warning| output::say(format_args!("Warning: {warning}")));
+    for gap in import::missing_parts(&contents.parts) {
+        output::say(format_args!("Warning: {}", transfer::describe_gap(&gap)));
+    }
     timed.into_iter().map(|entry| entry.account).collect()
 }

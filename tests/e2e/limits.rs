@@ -55,6 +55,27 @@ fn files_beyond_a_limit_are_refused_and_change_nothing() {
 }
 
 #[test]
+fn a_file_that_needs_more_memory_than_there_is_says_so() {
+    let home = Home::unlocked();
+    let fixture = |name| fs::read(format!("{FIXTURES}/{name}")).unwrap();
+    let edited = |name, from, to| String::from_utf8(fixture(name)).unwrap().replace(from, to);
+    let mut picture = fixture("google-part-2-photo.jpg");
+    let size = picture.windows(2).position(|marker| marker == b"\xff\xc0").unwrap() + 5;
+    picture[size..size + 4].fill(0x20);
+    for (content, need) in [
+        (edited("aegis-encrypted.json", r#""n": 16"#, r#""n": 524288"#).into_bytes(), "512 MiB of"),
+        (edited("ente-encrypted.txt", "16384", "536870912").into_bytes(), "512 MiB of"),
+        (format!("[{}0]", r#"{"a":0},"#.repeat(1_500_000)).into_bytes(), "MiB of memory"),
+        (format!("<KeePassFile>{}", "<a/>".repeat(3_900_000)).into_bytes(), "MiB of memory"),
+        (picture, "MiB of memory"),
+    ] {
+        fs::write(home.path("file"), content).unwrap();
+        let mut import = capped(&home, FLAUTHCTL);
+        import.args(["import", "file"]).env("FLAUTH_BACKUP_PASSWORD", "any").run().fails(1, need);
+    }
+}
+
+#[test]
 fn requests_beyond_a_limit_are_refused_and_the_daemon_lives_on() {
     let (home, daemon) = with_capped_daemon();
     let mut client = Raw::connect(&home, Role::Owner);

@@ -80,3 +80,11 @@ fn it_asks_for_the_password_on_a_terminal() {
     let screen = terminal.wait_for("[exit 0]");
     assert!(screen.contains("Blue Finch  ana") && !screen.contains("gravel"), "{screen}");
 }
+
+#[test]
+fn it_names_the_missing_parts_of_a_transfer() {
+    let mut home = Home::new();
+    place(&home, "google-part-1.png");
+    home.set("FLAUTH_BACKUP_FILE", "google-part-1.png");
+    home.command(env!("CARGO_BIN_EXE_flauth-cli")).run().says(0, "Warning: part 2 of the 2");
+}

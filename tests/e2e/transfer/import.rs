@@ -28,6 +28,50 @@ fn every_entry_is_accounted_for() {
 }
 
 #[test]
+fn a_file_is_to_be_deleted_only_if_all_of_it_arrived() {
+    let home = home_with(&["qr-dark.png", "qr-one-unreadable.png", "bitwarden.csv"]);
+    home.ctl(&["import", "qr-dark.png"]).says(0, "checked your codes, delete it");
+    for file in ["qr-one-unreadable.png", "bitwarden.csv"] {
+        home.ctl(&["import", file]).says(0, "Not all of it was imported: keep it");
+    }
+    fs::write(home.path("none.csv"), "Title,Password,TOTP\nA,pw,\n").unwrap();
+    let output = home.ctl(&["import", "none.csv"]).says(0, "no two-factor accounts");
+    assert!(!output.stderr.contains("delete"), "{output:?}");
+}
+
+#[test]
+fn valves_uri_gives_steam_codes_and_a_decimal_namesake_a_warning() {
+    let home = Home::unlocked();
+    let since = unix_now();
+    let valve = format!("otpauth://totp/Steam:bo?secret={SECRET}&issuer=Steam");
+    assert_eq!(home.ctl_with(&["import", "-"], valve).stderr, "");
+    let code = home.ctl(&["get", "bo"]).ok();
+    assert!(codes_since(&format!("otpauth://steam/?secret={SECRET}"), since).contains(&code));
+    home.ctl_with(&["import", "-"], "name,login_totp\nSteam,MFRGG\n").says(0, "--kind steam");
+}
+
+#[test]
+fn the_steps_given_for_a_vault_file_bring_its_accounts_out() {
+    let (old, new) = (Home::new(), Home::new());
+    let recovery_key = old.init();
+    old.add(&format!("otpauth://totp/Heron:bo?secret={SECRET}"));
+    let vault = old.data("vault");
+    old.ctl(&["import", vault.to_str().unwrap()]).fails(1, "`flauthctl passwd --recovery`");
+    fs::copy(vault, new.data("vault")).unwrap();
+    let answers = format!("{recovery_key}\n{PASSPHRASE}\n");
+    new.ctl_with(&["passwd", "--recovery", "--passphrase", "--stdin"], answers).ok();
+    assert!(ctl_proven(&new, &["export", "-", "--plain"], "").ok().contains(SECRET));
+}
+
+#[test]
+fn a_duplicate_whose_counter_is_further_on_is_pointed_out() {
+    let uri = |counter: u8| format!("otpauth://hotp/Door?secret={SECRET}&counter={counter}");
+    let home = Home::with_accounts(&[&uri(5)]);
+    assert_eq!(home.ctl_with(&["import", "-"], uri(5)).stderr, "");
+    home.ctl_with(&["import", "-"], uri(9)).says(0, "--counter 9");
+}
+
+#[test]
 fn a_dry_run_reports_the_same_and_changes_nothing() {
     let home = home_with(&["aegis-plain.json", "2fas-plain.2fas"]);
     let arguments = ["import", "aegis-plain.json", "2fas-plain.2fas", "--json", "--dry-run"];

@@ -71,6 +71,7 @@ fn uri_needs_no_vault_and_its_picture_can_be_added() {
     );
     assert!(home.ctl_with(&["uri", "--name", "ana", "--qr"], SECRET).ok().contains('█'));
     home.ctl_with(&["uri", "--name", "ana"], "NNSX0").fails(1, "character 5");
+    home.ctl_with(&["uri", "--name", "ana"], format!("{SECRET} work")).fails(1, "other text");
     assert!(!home.paths().endpoint.exists());
 
     home.init();
@@ -87,4 +88,6 @@ fn add_takes_a_picture_of_exactly_one_account() {
     home.ctl(&["add", "--qr", "flauth-plain.flauth"]).fails(1, "not a PNG or JPEG");
     assert!(home.labels().is_empty());
     home.ctl(&["add", "--qr", "qr-one-unreadable.png"]).says(0, "another QR code");
+    place(&home, "google-part-2-photo.jpg");
+    home.ctl(&["add", "--qr", "google-part-2-photo.jpg"]).says(0, "part 1 of the 2");
 }

@@ -2,7 +2,7 @@
 
 use data_encoding::BASE64;
 use flauth_otp::{
-    Account, SecretText,
+    Account, AccountError, SecretText,
     import::{self, Body, FileError},
 };
 use zeroize::Zeroizing;
@@ -27,7 +27,10 @@ pub(super) fn scan(picture: &SecretText) -> Result<Account, HostError> {
     if !contents.parts.is_empty() {
         return Err(HostError::TransferCode);
     }
-    let unusable = contents.skipped.first().map(|skipped| skipped.reason.to_string());
+    // The page may also show a link to an app store, which is not what went wrong.
+    let mut reasons = contents.skipped.iter().map(|skipped| skipped.reason);
+    let unusable = reasons.find(|reason| *reason != AccountError::NotAUri.into());
+    let unusable = unusable.map(|reason| reason.to_string());
     let mut accounts = contents.into_accounts();
     accounts.dedup();
     match accounts.pop() {

@@ -65,13 +65,11 @@ impl Import {
             return Err(ClientError::BadReply.into());
         }
 
-        let report = Report::new(&opened, outcomes, self.dry_run);
+        let mut report = Report::new(&opened, outcomes, self.dry_run);
+        report.compare_counters(session);
         if self.json { report.print_json() } else { report.print() }?;
         if !self.dry_run {
-            opened
-                .iter()
-                .filter(|file| file.is_plain)
-                .for_each(|file| file.source.remind_to_delete());
+            opened.iter().for_each(Opened::advise_on_deleting);
         }
         Ok(())
     }

@@ -12,7 +12,7 @@ use std::env::{self, VarError};
 
 use flauth_otp::SecretText;
 
-pub(crate) use self::source::Source;
+pub(crate) use self::{report::describe_gap, source::Source};
 use crate::cli::{Failure, Input};
 
 pub(crate) const FILE_VARIABLE: &str = "FLAUTH_BACKUP_FILE";

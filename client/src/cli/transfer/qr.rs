@@ -109,7 +109,7 @@ impl Uri {
         };
         let details =
             Details::named(&self.issuer.unwrap_or_default(), &self.name.unwrap_or_default());
-        let account = Account { details, params, secret: Secret::from_base32(secret.expose())? };
+        let account = Account { details, params, secret: Secret::from_typed(secret.expose())? };
         account.validate()?;
         let uri = uri::format(&account);
         if self.qr || self.picture.output.is_some() || io::stdout().is_terminal() {

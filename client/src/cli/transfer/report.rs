@@ -1,14 +1,17 @@
 //! What became of every entry in an import.
 
-use flauth_otp::import::{self, Contents, MissingParts, Place, Warning};
-use flauth_proto::AddOutcome;
+use flauth_otp::{
+    Account, Kind,
+    import::{self, Contents, MissingParts, Place, Warning},
+};
+use flauth_proto::{AccountId, AccountInfo, AddOutcome, Request};
 use serde::Serialize;
 use serde_json::json;
 
 use super::Source;
 use crate::{
-    cli::{Failure, output},
-    text::{counted, named},
+    cli::{Failure, Session, output},
+    text::{self, counted, named},
 };
 
 /// A file that has been read.
@@ -17,6 +20,23 @@ pub(super) struct Opened {
     pub(super) format: &'static str,
     pub(super) is_plain: bool,
     pub(super) contents: Contents,
+}
+
+impl Opened {
+    /// A file that may be the only copy of some secret is not to be deleted yet.
+    pub(super) fn advise_on_deleting(&self) {
+        let Contents { entries, skipped, warnings, .. } = &self.contents;
+        let may_hold_more =
+            |warning: &Warning| matches!(warning, Warning::UnreadCode | Warning::CutTransfer(_));
+        if !self.is_plain {
+            return;
+        }
+        if !skipped.is_empty() || warnings.iter().any(may_hold_more) {
+            self.source.remind_to_keep();
+        } else if !entries.is_empty() {
+            self.source.remind_to_delete();
+        }
+    }
 }
 
 /// One entry. Its texts are as the file had them.
@@ -42,6 +62,8 @@ pub(super) struct Report {
     trashed: usize,
     missing_parts: Vec<MissingParts>,
     warnings: Vec<String>,
+    /// The files' counters for HOTP accounts that were there already.
+    counters: Vec<(AccountId, u64)>,
 }
 
 impl Report {
@@ -70,13 +92,23 @@ impl Report {
             let item = item(entry.place, entry.account.details.label());
             match outcome {
                 AddOutcome::Added { same_secret_as, .. } => {
+                    let Account { details, params, .. } = &entry.account;
+                    if details.is_named_steam() && matches!(params.kind, Kind::Totp { .. }) {
+                        self.warnings.push(format!(
+                            "{} is set to decimal codes, which Steam refuses. If it is Steam's, \
+                             use `flauthctl edit` with `--kind steam`",
+                            named(&item.account)
+                        ));
+                    }
                     self.warnings.extend(same_secret_as.map(|other| {
                         let (new, other) = (named(&item.account), named(&other));
                         format!("{new} has the same secret as {other}, with other parameters")
                     }));
                     self.added.push(item);
                 }
-                AddOutcome::Duplicate { label, .. } => {
+                AddOutcome::Duplicate { id, label } => {
+                    let counter = entry.account.params.kind.counter();
+                    self.counters.extend(counter.map(|counter| (id, counter)));
                     self.duplicates.push(Item { same_as: Some(label), ..item });
                 }
                 AddOutcome::Refused(error) => {
@@ -97,6 +129,27 @@ impl Report {
         }));
         if contents.entries.len() + contents.skipped.len() + contents.trashed == 0 {
             self.warnings.push(format!("{source} ({format}) holds no two-factor accounts"));
+        }
+    }
+
+    /// A duplicate keeps its counter. If the other app's is further on, those codes are used up.
+    pub(super) fn compare_counters(&mut self, session: &mut Session) {
+        if self.counters.is_empty() {
+            return;
+        }
+        // The import is done, and its report matters more than this.
+        let listed = session.call_once::<Vec<AccountInfo>>(&Request::List { query: String::new() });
+        for AccountInfo { id, details, params } in listed.unwrap_or_default() {
+            let in_files = self.counters.iter().filter(|(same, _)| *same == id);
+            if let Some(ahead) = in_files.map(|(_, counter)| *counter).max()
+                && params.kind.counter() < Some(ahead)
+            {
+                self.warnings.push(format!(
+                    "{} is further on in the file, so its next codes here may be used up. Run \
+                     `flauthctl edit {id} --counter {ahead}`",
+                    text::label(&details)
+                ));
+            }
         }
     }
 
@@ -157,7 +210,7 @@ impl Report {
     }
 }
 
-fn describe_gap(MissingParts { numbers, count }: &MissingParts) -> String {
+pub(crate) fn describe_gap(MissingParts { numbers, count }: &MissingParts) -> String {
     let list = numbers.iter().map(u16::to_string).collect::<Vec<_>>().join(", ");
     let (parts, are, them) =
         if numbers.len() == 1 { ("part", "is", "it") } else { ("parts", "are", "them") };

@@ -13,7 +13,7 @@ use flauth_otp::{
 };
 use zeroize::Zeroizing;
 
-use super::{PASSWORD_VARIABLE, progress};
+use super::{PASSWORD_VARIABLE, describe_gap, progress};
 use crate::{
     cli::{Exit, Failure, output, prompt::Prompt},
     text,
@@ -88,7 +88,7 @@ impl Source {
     pub(crate) fn only_account(&self) -> Result<Account, Failure> {
         let bytes = self.bytes()?;
         let contents = progress::during("Reading", || import::read_picture(&bytes));
-        let Contents { mut entries, skipped, warnings, .. } =
+        let Contents { mut entries, skipped, warnings, parts, .. } =
             contents.map_err(|error| self.failure(error))?;
         if entries.len() > 1 {
             return Err(Failure::other(format!(
@@ -101,7 +101,10 @@ impl Source {
             let cause = troubles.next().unwrap_or_else(|| "its account is marked deleted".into());
             return Err(Failure::other(format!("{self}: {cause}")));
         };
-        for trouble in troubles.chain(warnings.iter().map(ToString::to_string)) {
+        let gaps = import::missing_parts(&parts);
+        let warnings =
+            warnings.iter().map(ToString::to_string).chain(gaps.iter().map(describe_gap));
+        for trouble in troubles.chain(warnings) {
             output::say(format_args!("Warning: {self}: {trouble}."));
         }
         Ok(entry.account)
@@ -109,11 +112,19 @@ impl Source {
 
     /// For a file that is not encrypted.
     pub(crate) fn remind_to_delete(&self) {
+        self.remind("Once you have checked your codes, delete it and its copies");
+    }
+
+    /// For a file that is not encrypted, and of which something was left out.
+    pub(super) fn remind_to_keep(&self) {
+        self.remind(
+            "Not all of it was imported: keep it safe until the rest is, and only then delete it",
+        );
+    }
+
+    fn remind(&self, advice: &str) {
         if matches!(self, Self::File(path) if path.is_file()) {
-            output::say(format_args!(
-                "{self} holds secrets without encryption. Once you have checked your codes, \
-                 delete it and its copies."
-            ));
+            output::say(format_args!("{self} holds secrets without encryption. {advice}."));
         }
     }
 
