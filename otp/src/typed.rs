@@ -11,8 +11,7 @@ impl Secret {
     /// Like [`Secret::from_base32`], but with spaces only between even groups.
     #[doc(hidden)]
     pub fn from_typed(text: &str) -> Result<Self, AccountError> {
-        let secret = Self::from_base32(text)?;
-        is_one_secret(text).then_some(secret).ok_or(AccountError::StrayText)
+        if is_one_secret(text) { Self::from_base32(text) } else { Err(AccountError::StrayText) }
     }
 }
 

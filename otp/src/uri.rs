@@ -199,7 +199,10 @@ impl Uri {
             None | Some("default") => {}
             Some(_) => return Err(AccountError::UnsupportedKind),
         }
-        let is_named = self.details().is_named_steam();
+        // A remark after Valve's URI lands in its issuer.
+        let has_remark = self.label.starts_with("Steam:")
+            && self.named("issuer").any(|issuer| issuer.written.expose().starts_with("Steam "));
+        let is_named = has_remark || self.details().is_named_steam();
         Ok(has("steam")
             || has("deviceid") && has("data")
             || is_named
@@ -218,7 +221,10 @@ fn secret(parameter: &Parameter) -> Result<Secret, AccountError> {
         written.split(|letter: char| !letter.is_whitespace()).filter(|gap| !gap.is_empty());
     let first_gap = gaps.next();
     let dashed = SecretText::from(query::decode(&written.replace("%20", "+").replace('+', "-")));
-    let secret = Secret::from_base32(parameter.value.expose().trim())?;
     let is_alone = typed::is_one_secret(dashed.expose()) && gaps.all(|gap| Some(gap) == first_gap);
-    is_alone.then_some(secret).ok_or(AccountError::StrayText)
+    if is_alone {
+        Secret::from_base32(parameter.value.expose().trim())
+    } else {
+        Err(AccountError::StrayText)
+    }
 }

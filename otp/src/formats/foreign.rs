@@ -154,7 +154,7 @@ fn explain(input: &Input) -> Option<FileError> {
     let has_uri =
         text.lines().any(|line| !uri_line::is_comment(line) && uri_line::start(line).is_some());
     let has_column = |name: &&str| Table::find(text, &[name]).is_some();
-    if table::has_header(text) {
+    if table::first_column(text).is_some() {
         let has_keys =
             ["otpauth", "otpurl", "otpsecret", "totp", "otp", "secret"].iter().any(has_column);
         Some(if has_keys || has_uri {

@@ -87,15 +87,15 @@ fn first_cell(text: &str) -> &str {
     let (path, query) = query::split_off(text);
     let tab = query.find('\t').unwrap_or(query.len());
     let last = query[..tab].rfind('&').map_or(0, |at| at + 1);
-    // `Oriole, Inc.` has a space, and `&amp;` comes before the `=`.
-    let is_separator = |(at, mark): &(usize, &str)| {
-        query[last..last + at].contains('=')
-            && !query[last + at + 1..].starts_with(' ')
-            && !path.contains(mark)
-    };
-    let ends_in_text = matches!(&*Parameter::new(&query[last..tab]).name, "issuer" | "secret");
-    let comma = query[last..tab].match_indices([',', ';']).next().filter(is_separator);
-    let end = comma.filter(|_| ends_in_text).map_or(tab, |(at, _)| last + at);
+    let (name, value) = query[last..tab].split_once('=').unwrap_or_default();
+    let comma = value.split_once([',', ';']).filter(|(own, others)| match name {
+        "secret" => !others.starts_with(' '),
+        // `Oriole, Inc.` and `Oriole,Inc` are whole issuers, unless the label shows otherwise.
+        "issuer" if others.starts_with(' ') || path.contains([',', ';']) => false,
+        "issuer" => path.contains(&format!("/{own}:")) || others.contains([',', ';']),
+        _ => false,
+    });
+    let end = comma.map_or(tab, |(_, others)| tab - others.len() - 1);
     let (uri, rest) = text.split_at(text.len() - query.len() + end);
     if goes_on(uri, rest.get(1..).into_iter()) { text } else { uri }
 }
@@ -104,9 +104,17 @@ fn first_cell(text: &str) -> &str {
 /// wrapped it. Joining the two would be as much of a guess as leaving them apart.
 pub(super) fn goes_on<'a>(uri: &str, follows: impl Iterator<Item = &'a str> + Clone) -> bool {
     let follows = follows.map(|line| trimmed(line).trim_start_matches(['>', ' ']));
-    let mut follows = follows.take_while(|line| start(line).is_none() && !is_comment(line));
-    let after_blank = follows.clone().next().is_some_and(str::is_empty);
-    let Some(next) = follows.find(|line| !line.is_empty()) else { return false };
+    // What stands before the next URI may be its caption, or the end of this one.
+    let follows = follows.take_while(|line| !is_comment(line)).scan(false, |has_ended, line| {
+        let next_uri = start(line);
+        let is_past = std::mem::replace(has_ended, next_uri.is_some());
+        let text = line[..next_uri.unwrap_or(line.len())].trim_end_matches(SCANNER_PREFIX);
+        (!is_past).then_some((text.trim_end(), next_uri.is_some()))
+    });
+    let after_blank = follows.clone().next().is_some_and(|(line, _)| line.is_empty());
+    let Some((next, is_caption)) = follows.clone().find(|(line, _)| !line.is_empty()) else {
+        return false;
+    };
     let uri = uri.trim_end();
     let last = uri.rsplit(['&', '?']).next().unwrap_or_default();
     let parameter = Parameter::new(last);
@@ -115,7 +123,7 @@ pub(super) fn goes_on<'a>(uri: &str, follows: impl Iterator<Item = &'a str> + Cl
 
     // A name may be cut in two, so the lines are searched as one.
     let mut rest = Zeroizing::new(String::from(if last.contains('=') { "" } else { last }));
-    rest.extend([next].into_iter().chain(follows));
+    rest.extend(follows.map(|(line, _)| line));
     let completes_name = |piece: &str| Parameter::new(piece).is_known() && !piece.contains(' ');
     if query::holds_parameter(&rest) || rest.split('&').skip(1).any(completes_name) {
         return true;
@@ -125,7 +133,8 @@ pub(super) fn goes_on<'a>(uri: &str, follows: impl Iterator<Item = &'a str> + Cl
         _ if !last.contains('=') => !parameter.is_known() && completes_name(&rest),
         _ if word.is_empty() || group[word.len()..].starts_with([':', '@']) => false,
         "secret" => {
-            let is_heading = after_blank && value.len() >= WHOLE_SECRET_CHARS && word.len() < 8;
+            let is_heading =
+                (after_blank || is_caption) && value.len() >= WHOLE_SECRET_CHARS && word.len() < 8;
             let changes_case =
                 !has_both_cases(value.chars()) && has_both_cases(value.chars().chain(word.chars()));
             let is_base32 = word.bytes().all(|byte| matches!(byte | 32, b'a'..=b'z' | b'2'..=b'7'));
@@ -134,8 +143,11 @@ pub(super) fn goes_on<'a>(uri: &str, follows: impl Iterator<Item = &'a str> + Cl
         }
         "issuer" => [value, &rest].concat().eq_ignore_ascii_case("steam"),
         "algorithm" | "encoder" => value.is_empty(),
-        "digits" | "period" => next.len() <= 3 && next.parse::<u16>().is_ok(),
-        "counter" => next.parse::<u64>().is_ok(),
+        _ if is_caption && !value.is_empty() => false,
+        "digits" => matches!(value, "" | "1") && next.parse::<u8>().is_ok(),
+        // The next entry's number is no part of a usual period.
+        "period" if matches!(value, "30" | "60") => next.bytes().all(|digit| digit == b'0'),
+        "period" | "counter" => next.parse::<u64>().is_ok(),
         _ => false,
     }
 }

@@ -30,11 +30,14 @@ fn recognises(input: &Input) -> bool {
     let is_in_later_column = |line: &str| {
         uri_line::start(line).is_some_and(|at| line[..at].contains([',', ';', '\t', '|']))
     };
-    lines().any(uri_line::is_listed)
-        && !input.is_json
-        && !input.is_markup()
-        && !table::has_uri_in_a_note(input.text)
-        && !(table::has_header(input.text) && lines().any(is_in_later_column))
+    let is_table = || {
+        table::has_uri_in_a_note(input.text)
+            || table::first_column(input.text).is_some_and(|first| {
+                !["uri", "url", "otp", "otpauth", "totp"].contains(&first.as_str())
+                    || lines().any(is_in_later_column)
+            })
+    };
+    !input.is_json && !input.is_markup() && lines().any(uri_line::is_listed) && !is_table()
 }
 
 fn read(input: &Input) -> Result<Body, FileError> {

@@ -154,17 +154,18 @@ impl Row<'_> {
     }
 }
 
-/// Whether a line above the first URI names the columns of some table of accounts.
-pub(crate) fn has_header(text: &str) -> bool {
+/// The first column of a line above the first URI that is the header of some table of accounts.
+pub(crate) fn first_column(text: &str) -> Option<String> {
     let is_column = |cell: &&str| COLUMNS.contains(&column_name(cell).as_str());
     let above = text.lines().take(MAX_PREAMBLE_LINES).take_while(|line| !line.contains("://"));
-    let mut above = above.filter(|line| line.len() <= MAX_HEADER_BYTES && !line.starts_with('#'));
-    above.any(|line| line.split(SEPARATORS.map(char::from)).filter(is_column).count() > 1)
+    let above = above.filter(|line| line.len() <= MAX_HEADER_BYTES && !line.starts_with('#'));
+    let mut rows = above.map(|line| line.split(SEPARATORS.map(char::from)));
+    rows.find(|cells| cells.clone().filter(is_column).count() > 1)?.next().map(column_name)
 }
 
 /// Whether a URI stands in a quoted cell of several lines.
 pub(crate) fn has_uri_in_a_note(text: &str) -> bool {
-    let has_header = has_header(text);
+    let has_header = first_column(text).is_some();
     let is_note = |cell: &str| cell.contains('\n') && cell.contains("otpauth");
     let has_note = |row: StringRecord| {
         // In a list, a URI may hold stray quotes of its own.

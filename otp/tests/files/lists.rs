@@ -27,11 +27,15 @@ fn captions_quotes_and_further_cells_are_left_out() {
             "Heron\n$U\nWren",
             "Heron\n$U\n\nIBM",
             "$U\nlogin: bo",
+            "uri\tname\n$U\tHeron",
         ] {
             let accounts = open_text(&line.replace("$U", &uri)).into_accounts();
             assert_eq!(accounts, [account(URI)], "{line}");
         }
     }
+    let numbered = open_text(&format!("1\n{URI}&period=30\n2\t{OLD}\nIBM\t{URI}&period=30\n4"));
+    assert_eq!(numbered.entries.len(), 3);
+    assert_eq!(labels(&open_text("otpauth://totp/bo?secret=$S&issuer=Ash,Elm")), ["Ash,Elm:bo"]);
     let scanned = open_text(&format!("QR-Code:{URI} QR-Code:{OLD}"));
     assert_eq!(scanned.into_accounts(), [account(URI), account(OLD)]);
 }
@@ -80,11 +84,18 @@ fn a_wrapped_or_unclosed_uri_costs_no_other() {
 }
 
 #[test]
+fn a_wrapped_uri_may_end_on_the_line_where_the_next_starts() {
+    let contents = open_text(&format!("otpauth://totp/a?secret=MFRGGZDF\nMZTWQ2LK {URI}"));
+    assert_eq!((labels(&contents), contents.skipped.len()), (vec!["Heron:bo".into()], 1));
+}
+
+#[test]
 fn a_table_or_a_document_is_never_read_as_a_list() {
     for (text, cause) in [
         ("Title,Notes,OTPAuth\nHeron,\"before:\n$O\n\",$U\n", "a table"),
         ("Title;Notes;OTPAuth\nHeron; \"before:\n$O\"; $U\n", "a table"),
         ("Title\tNotes\tOTPAuth\nHeron\t$O\t$U\n", "a table"),
+        ("Title\tNotes\tOTPAuth\nHeron\tbefore:\n$O\tmfrgg\n", "a table"),
         ("otp,notes\n$U,\"before:\n$O\n\"\n", "a table"),
         ("\"Work\",\"Heron\",\"before:\n$O\n\",\"code\",\"$U\"\n", "a table"),
         ("\"Work\",\"Heron\",\"$U\"\n", "a table"),
