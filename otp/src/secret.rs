@@ -1,6 +1,9 @@
 //! Values that wipe themselves when dropped and cannot be printed.
 
-use std::fmt;
+use std::{
+    fmt,
+    hash::{Hash, Hasher},
+};
 
 use data_encoding::BASE32_NOPAD;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
@@ -10,17 +13,22 @@ use zeroize::{ZeroizeOnDrop, Zeroizing};
 use crate::AccountError;
 
 pub(crate) const MAX_BYTES: usize = 1024;
+const MAX_SPELLING_BYTES: usize = 2 * MAX_BYTES;
 
 /// The key that a service shares with an authenticator.
-#[derive(Clone, PartialEq, Eq, Hash, ZeroizeOnDrop)]
-pub struct Secret(Vec<u8>);
+#[derive(Clone, ZeroizeOnDrop)]
+pub struct Secret {
+    bytes: Vec<u8>,
+    /// The base32 that it came as, if that is not what we would write. It is no part of the key.
+    spelling: Option<String>,
+}
 
 impl Secret {
     /// Takes a key of 1 to 1,024 bytes. There is no higher floor: real services issue 80 bits.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, AccountError> {
         match bytes.len() {
             0 => Err(AccountError::MissingSecret),
-            1..=MAX_BYTES => Ok(Self(bytes.to_vec())),
+            1..=MAX_BYTES => Ok(Self { bytes: bytes.to_vec(), spelling: None }),
             _ => Err(AccountError::SecretTooLong),
         }
     }
@@ -47,7 +55,34 @@ impl Secret {
                 .map_err(|error| AccountError::NotBase32 { position: error.position + 1 })?,
         );
         bytes.truncate(whole_bytes);
-        Self::from_bytes(&bytes)
+        let mut secret = Self::from_bytes(&bytes)?;
+        // Case and spaces are all that the phone app disregards.
+        let kept = text.chars().filter(|c| c.is_ascii_alphanumeric() || matches!(c, '=' | '-'));
+        let spelling = SecretText::from(kept.map(|c| c.to_ascii_uppercase()).collect::<String>());
+        if spelling != secret.to_base32() && spelling.expose().len() <= MAX_SPELLING_BYTES {
+            secret.spelling = Some(spelling.expose().to_owned());
+        }
+        Ok(secret)
+    }
+
+    /// The key as it was given, with its padding and spare bits. The phone app tells accounts
+    /// apart by this text.
+    #[doc(hidden)]
+    pub fn spelling(&self) -> SecretText {
+        self.spelling.as_deref().map_or_else(|| self.to_base32(), SecretText::from)
+    }
+
+    /// The spelling, if any base32 decoder takes it. An odd one must not travel on to a phone that
+    /// never had it, and might make other codes of it.
+    #[doc(hidden)]
+    pub fn sound_spelling(&self) -> SecretText {
+        let is_sound = |text: &&str| {
+            let symbols = text.trim_end_matches('=');
+            !symbols.contains(['=', '-'])
+                && symbols.len() == BASE32_NOPAD.encode_len(self.bytes.len())
+                && [symbols.len(), symbols.len().next_multiple_of(8)].contains(&text.len())
+        };
+        self.spelling.as_deref().filter(is_sound).map_or_else(|| self.to_base32(), SecretText::from)
     }
 
     /// The key as upper-case base32 without padding.
@@ -57,7 +92,21 @@ impl Secret {
 
     /// The raw key.
     pub fn expose(&self) -> &[u8] {
-        &self.0
+        &self.bytes
+    }
+}
+
+impl PartialEq for Secret {
+    fn eq(&self, other: &Self) -> bool {
+        self.bytes == other.bytes
+    }
+}
+
+impl Eq for Secret {}
+
+impl Hash for Secret {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.bytes.hash(state);
     }
 }
 
@@ -69,7 +118,10 @@ impl fmt::Debug for Secret {
 
 impl Serialize for Secret {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.to_base32().serialize(serializer)
+        // The spelling goes along to the daemon and back, but not into other apps' JSON.
+        let text =
+            if serializer.is_human_readable() { self.to_base32() } else { self.sound_spelling() };
+        text.serialize(serializer)
     }
 }
 
@@ -139,6 +191,25 @@ mod tests {
     fn leftover_bits_are_dropped() {
         assert_eq!(bytes("NNSXG5DSMVWC2NBSQ"), b"kestrel-42");
         assert_eq!(bytes("NVQXE3LPOQWWYYLOORSXE3RNG7"), bytes("NVQXE3LPOQWWYYLOORSXE3RNG4"));
+    }
+
+    #[test]
+    fn a_spelling_is_kept_but_only_a_sound_one_travels() {
+        for (text, spelling, sound) in [
+            ("mfrg gzdf mz", "MFRGGZDFMZ", "MFRGGZDFMZ"),
+            ("MFRGGZDFMY======", "MFRGGZDFMY======", "MFRGGZDFMY======"),
+            ("MFRGGZDFMY=", "MFRGGZDFMY=", "MFRGGZDFMY"),
+            ("MFRG-GZDF-MY", "MFRG-GZDF-MY", "MFRGGZDFMY"),
+            ("MFRGGZDFMYA", "MFRGGZDFMYA", "MFRGGZDFMY"),
+        ] {
+            let secret = Secret::from_base32(text).unwrap();
+            assert_eq!(secret, Secret::from_bytes(b"abcdef").unwrap());
+            assert_eq!(secret.to_base32().expose(), "MFRGGZDFMY");
+            assert_eq!(
+                [secret.spelling().expose(), secret.sound_spelling().expose()],
+                [spelling, sound]
+            );
+        }
     }
 
     #[test]

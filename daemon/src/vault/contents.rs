@@ -1,8 +1,8 @@
 //! What is encrypted in the vault.
 
-use flauth_otp::Account;
+use flauth_otp::{Account, Details, Params, SecretText};
 use flauth_proto::{AccountId, AccountInfo};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::{
     crypto::{Key, StoredKey},
@@ -32,6 +32,7 @@ impl Contents {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Entry {
     pub(crate) id: AccountId,
+    #[serde(serialize_with = "with_spelling")]
     pub(crate) account: Account,
 }
 
@@ -43,4 +44,16 @@ impl Entry {
             params: self.account.params,
         }
     }
+}
+
+/// As an account is always written, except that its secret keeps the spelling that it came with.
+fn with_spelling<S: Serializer>(account: &Account, serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Spelled<'a> {
+        details: &'a Details,
+        params: &'a Params,
+        secret: SecretText,
+    }
+    let Account { details, params, secret } = account;
+    Spelled { details, params, secret: secret.sound_spelling() }.serialize(serializer)
 }

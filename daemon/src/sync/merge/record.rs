@@ -5,7 +5,7 @@ use std::{cmp::Ordering, collections::BTreeSet};
 
 use flauth_otp::{Account, Details, Kind, Params, Secret};
 use flauth_proto::AccountId;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// When a field was edited: Unix milliseconds, but always above the stamp that it replaces.
 pub(super) type Stamp = u64;
@@ -117,6 +117,7 @@ impl PartialOrd for Series {
 /// What goes when an account is destroyed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Body {
+    #[serde(serialize_with = "with_spelling")]
     pub(super) secret: Secret,
     pub(super) issuer: Stamped<String>,
     pub(super) name: Stamped<String>,
@@ -166,6 +167,10 @@ impl Record {
         raise(&mut self.rank, other.rank);
         match (&mut self.body, other.body) {
             (Some(ours), Some(theirs)) => {
+                // Padding and spare bits sort after our own spelling, so they win on every machine.
+                if theirs.secret.sound_spelling().expose() > ours.secret.sound_spelling().expose() {
+                    ours.secret = theirs.secret;
+                }
                 raise(&mut ours.issuer, theirs.issuer);
                 raise(&mut ours.name, theirs.name);
                 raise(&mut ours.groups, theirs.groups);
@@ -214,6 +219,10 @@ impl Record {
         };
         Some(Account { details, params, secret })
     }
+}
+
+fn with_spelling<S: Serializer>(secret: &Secret, serializer: S) -> Result<S::Ok, S::Error> {
+    secret.sound_spelling().serialize(serializer)
 }
 
 fn raise<T: Ord>(ours: &mut T, theirs: T) {
