@@ -12,6 +12,7 @@ use std::{
 use flauth_proto::{
     Paths,
     startup::{DETACH_FLAG, EXIT_ALREADY_RUNNING},
+    sync::Proxies,
 };
 
 use crate::{
@@ -67,6 +68,7 @@ fn start_daemon(paths: &Paths) -> Result<bool, ClientError> {
     command.arg(DETACH_FLAG).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped());
     // The daemon outlives this shell, whose variables may hold tokens and passwords.
     command.env_clear().envs(env::vars_os().filter(|(name, _)| process::daemon_needs(name)));
+    command.envs(Proxies::VARIABLES.iter().filter_map(|name| Some((name, env::var_os(name)?))));
     if paths.from_flauth_home {
         command.env("FLAUTH_HOME", &paths.data);
     }

@@ -29,6 +29,7 @@ fn version_1_frames_keep_their_bytes() {
             "Hello" => line_now::<Hello>(kind, json),
             "Welcome" => line_now::<Welcome>(kind, json),
             "Event" => line_now::<Event>(kind, json),
+            "Change" => line_now::<Change>(kind, json),
             "Request" => line_now::<Request>(kind, json),
             _ => line_now::<Result<Reply, Error>>(kind, json),
         };
@@ -74,7 +75,7 @@ fn every_variant_is_pinned() {
     collect!(
         Role Request Credential Method MethodChange Target WhichCode Reply Event State AddOutcome
         Error KeyringError SyncRequest Remote SyncReply PhoneFile SyncError TokenRequest BadToken
-        TokenError flauth_otp::Kind flauth_otp::Algorithm flauth_otp::AccountError
+        TokenError Change flauth_otp::Kind flauth_otp::Algorithm flauth_otp::AccountError
     );
     assert!(names.contains(&"Stop"));
     names.retain(|name| !FRAMES.contains(&format!("\"{name}\"")));

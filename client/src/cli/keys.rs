@@ -6,7 +6,7 @@ use flauth_proto::{
 };
 use serde_json::json;
 
-use super::{Failure, Input, Session, input::read_line, output, prompt::Prompt};
+use super::{Failure, Input, Session, input::read_line, output, prompt::Prompt, sync};
 use crate::{platform::desktop, text};
 
 #[derive(clap::Subcommand)]
@@ -45,6 +45,8 @@ pub(crate) enum Command {
         recovery: bool,
     },
     /// Replace the vault key and the recovery key
+    ///
+    /// It stops sync, whose passwords an old copy of the vault holds, and says how to change them.
     Rekey {
         /// Print the new recovery key as JSON
         #[arg(long)]
@@ -257,7 +259,9 @@ fn rekey(session: &mut Session, json: bool) -> Result<(), Failure> {
             ));
         }
     }
-    show_recovery_key(&keys, json)
+    // Nothing may keep the key from being shown, nor its failure this advice.
+    let shown = show_recovery_key(&keys, json);
+    shown.and(sync::advise_after_rekey(session))
 }
 
 fn show_recovery_key(keys: &NewKeys, json: bool) -> Result<(), Failure> {

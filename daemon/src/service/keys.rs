@@ -13,7 +13,7 @@ use crate::{
     audit::{Happening, Record},
     crypto::{self, Hex, Key},
     platform,
-    vault::{self, DeviceKey, Factors, Header, RecoveryKey, Slot, SlotKind},
+    vault::{self, DeviceKey, Factors, Header, History, RecoveryKey, Slot, SlotKind},
 };
 
 /// A slot to make: its kind, and its password if it has one.
@@ -89,8 +89,21 @@ impl Daemon {
         }
         let slot = wrap(proof.kind, factors, &header.id, &key).await?;
         let (slots, recovery_key) = with_recovery(slot, &header.id, &key)?;
+        self.stop_sync()?;
         let methods = self.replace_slots(proof, &header, slots, Some(key)).await?;
         Ok(NewKeys { recovery_key, methods })
+    }
+
+    /// An old copy of the vault holds sync's passwords, and would be sent every new secret. This
+    /// comes before the new key, so that no crash leaves a rekeyed vault that still syncs.
+    fn stop_sync(&self) -> Result<(), Error> {
+        let mut state = self.state();
+        let mut contents = state.vault()?.contents().clone();
+        if contents.sync.stop() {
+            state.save(contents, History::Purge)?;
+            self.sync.stopped_by_rekey();
+        }
+        Ok(())
     }
 
     pub(super) async fn restore_vault(&self) -> Result<Generation, Error> {

@@ -9,8 +9,12 @@ use flauth_proto::{
 };
 use tokio::time::sleep;
 
-use super::{Trigger, remote, round::Goal};
-use crate::{clock::Uptime, service::Daemon, watch::FolderWatch};
+use super::{Trigger, plan::Goal, remote};
+use crate::{
+    clock::{self, Uptime},
+    service::Daemon,
+    watch::FolderWatch,
+};
 
 pub(super) async fn run(daemon: Rc<Daemon>) {
     let (runner, mut events) = (&daemon.sync, daemon.state().subscribe());
@@ -29,13 +33,16 @@ pub(super) async fn run(daemon: Rc<Daemon>) {
                 }
                 pace.due(has_changes, folder.is_none())
             }
-            Err(error) => {
-                // The vault may have been replaced by one that has no sync.
-                if *error == Error::Sync(SyncError::NotSetUp) {
-                    runner.noting(&daemon, |journal| journal.replace(None));
-                }
+            // The vault may have been replaced by one of which the notes do not know.
+            Err(Error::Sync(SyncError::NotSetUp)) => {
+                runner.noting(&daemon, |journal| journal.replace(None));
                 None
             }
+            Err(Error::Sync(SyncError::StoppedByRekey)) => {
+                runner.noting(&daemon, |journal| journal.note_stop(clock::unix_seconds()));
+                None
+            }
+            Err(_) => None,
         };
         let folder = link.ok().and_then(|(_, folder)| folder);
         watch.take_if(|(watched, _)| Some(&*watched) != folder.as_ref());

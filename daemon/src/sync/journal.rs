@@ -6,9 +6,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::sync::clock_warning;
+use flauth_proto::sync::{SyncError, clock_warning};
 use serde::{Deserialize, Serialize};
 
+use super::phone::Uploads;
 use crate::files;
 
 const MAX_BYTES: usize = 64 * 1024;
@@ -31,19 +32,38 @@ pub(super) struct Notes {
     pub(super) unsent_since: Option<u64>,
     /// The starts of our uploads of the phone's file that may have left a stump, to know it by.
     pub(super) unfinished_uploads: Vec<String>,
+    /// The start of the latest, as a server can cut a file after it has shown it whole.
+    pub(super) last_upload: Option<String>,
+    /// Nothing has been uploaded since setup, so the remote may well be empty.
+    pub(super) is_fresh: bool,
+    /// The last error will not pass until the user acts.
+    pub(super) needs_user: bool,
+    /// How many files in the folder are another program's copies of ours.
+    pub(super) conflict_copies: usize,
 }
 
 impl Notes {
     pub(super) fn warning(&self, now: u64) -> Option<String> {
-        let failing = self.last_error.as_ref().filter(|_| self.failures >= FAILURES_TO_WARN);
         let waited = self.unsent_since.map_or(0, |since| now.saturating_sub(since));
-        match failing {
-            Some((_, error)) => Some(format!("sync keeps failing: {error}")),
-            None if waited > UNSENT_SECONDS_TO_WARN => {
+        match &self.last_error {
+            Some((_, error)) if self.failures >= FAILURES_TO_WARN => {
+                Some(format!("sync keeps failing: {error}"))
+            }
+            Some((_, error)) if self.needs_user => Some(format!("sync needs you: {error}")),
+            _ if waited > UNSENT_SECONDS_TO_WARN => {
                 Some("a change has waited over a day to be synced. Run `flauthctl sync`".to_owned())
             }
-            None => self.clock_skew.map(clock_warning),
+            _ => self.clock_skew.map(clock_warning).or_else(|| self.conflict_warning()),
         }
+    }
+
+    fn conflict_warning(&self) -> Option<String> {
+        let count = Some(self.conflict_copies).filter(|count| *count > 0)?;
+        Some(format!(
+            "the sync folder holds conflict copies of sync's files ({count}), which keep destroyed \
+             secrets and open with old passwords. One of the phone's file may have the only copy of \
+             an account: check with `flauthctl import --dry-run`, then move them out and sync"
+        ))
     }
 }
 
@@ -65,8 +85,26 @@ impl Journal {
         self.notes.borrow().as_ref().map(read)
     }
 
-    pub(super) fn unfinished_uploads(&self) -> Vec<String> {
-        self.read(|notes| notes.unfinished_uploads.clone()).unwrap_or_default()
+    pub(super) fn uploads(&self) -> Uploads {
+        let uploads = |notes: &Notes| Uploads {
+            unfinished: notes.unfinished_uploads.clone(),
+            last: notes.last_upload.clone(),
+        };
+        self.read(uploads).unwrap_or_default()
+    }
+
+    pub(super) fn is_fresh(&self) -> bool {
+        self.read(|notes| notes.is_fresh) == Some(true)
+    }
+
+    pub(super) fn note_stop(&self, now: u64) {
+        let message = SyncError::StoppedByRekey.to_string();
+        self.update(|notes| {
+            if notes.last_error.as_ref().is_none_or(|(_, noted)| *noted != message) {
+                (notes.last_error, notes.failures, notes.needs_user) =
+                    (Some((now, message)), 0, true);
+            }
+        });
     }
 
     pub(super) fn update(&self, change: impl FnOnce(&mut Notes)) {

@@ -60,6 +60,18 @@ impl Keys {
         !self.derived.is_empty()
     }
 
+    pub(super) fn are_of(&self, password: &SecretText) -> bool {
+        self.password.normalised() == password.normalised()
+    }
+
+    pub(super) fn salts(&self) -> impl Iterator<Item = &Kdf> {
+        self.derived.iter().map(|(salt, _)| salt)
+    }
+
+    pub(super) fn knows(&self, salt: &Kdf) -> bool {
+        self.salts().any(|known| known == salt)
+    }
+
     /// Slow.
     pub(super) fn derive_fresh(&mut self) -> Result<(), Error> {
         let kdf = Kdf::fresh()?;
@@ -111,7 +123,7 @@ impl Keys {
     }
 
     fn remember(&mut self, kdf: Kdf, key: &Key) {
-        if !self.derived.iter().any(|(known, _)| *known == kdf) {
+        if !self.knows(&kdf) {
             self.derived.push((kdf, HEXLOWER.encode(key.expose()).into()));
         }
     }

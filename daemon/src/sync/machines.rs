@@ -6,12 +6,14 @@ use flauth_proto::Error;
 use sha2::{Digest, Sha256};
 
 use super::{
+    link::Handover,
     machine_file::{self, ContentHash, Flaw, Keys},
     merge::Replica,
     remote::{File, Listed, Remote},
+    salts::Salts,
 };
 use crate::{
-    crypto::{Hex, off_thread},
+    crypto::{Hex, Kdf, off_thread},
     platform,
 };
 
@@ -26,12 +28,21 @@ pub(super) fn own_name(vault_folder: &Path) -> String {
 /// What the machines' files say between them.
 pub(super) struct Survey {
     pub(super) merged: Replica,
-    /// Of this machine's file, if it opened.
+    /// Of this machine's file, if it opened with the present password.
     pub(super) own: Option<ContentHash>,
     /// The files that did not open.
     pub(super) flawed: Vec<(String, Flaw)>,
+    /// The salts of those among them that are whole.
+    pub(super) foreign: Vec<(String, Kdf)>,
+    /// This machine's file, if it is whole and did not open.
+    pub(super) foreign_own: Option<Vec<u8>>,
+    /// The other machines' files that opened with the former password.
+    pub(super) outdated: Vec<String>,
+    /// Whether this vault has synced here: the remote has its file, or one with a salt of its keys.
+    pub(super) is_familiar: bool,
     /// With any key that had to be derived.
     pub(super) keys: Keys,
+    pub(super) handover: Option<Handover>,
 }
 
 impl Survey {
@@ -41,14 +52,25 @@ impl Survey {
         listed: &[Listed],
         own_name: &str,
         keys: Keys,
+        handover: Option<Handover>,
     ) -> Result<Self, Error> {
-        let mut survey = Self { merged: Replica::default(), own: None, flawed: Vec::new(), keys };
+        let mut survey = Self {
+            merged: Replica::default(),
+            own: None,
+            flawed: Vec::new(),
+            foreign: Vec::new(),
+            foreign_own: None,
+            outdated: Vec::new(),
+            is_familiar: listed.iter().any(|file| file.name == own_name),
+            keys: keys.clone(),
+            handover,
+        };
         let others = listed.iter().map(|file| file.name.as_str()).filter(|name| *name != own_name);
         for name in others.chain([own_name]) {
             let is_whole = |file: &[u8]| machine_file::split(file).err() != Some(Flaw::Damaged);
             if let Some(file) = remote.read_settled(File::Machine(name), is_whole).await? {
-                let (is_own, name) = (name == own_name, name.to_owned());
-                survey = off_thread(move || survey.with(name, is_own, &file)).await?;
+                let (is_own, name, known) = (name == own_name, name.to_owned(), keys.clone());
+                survey = off_thread(move || survey.with(name, is_own, file, &known)).await?;
             } else if listed.iter().any(|file| file.name == name) {
                 survey.flawed.push((name.to_owned(), Flaw::Withheld));
             }
@@ -56,13 +78,50 @@ impl Survey {
         Ok(survey)
     }
 
-    fn with(mut self, name: String, is_own: bool, file: &[u8]) -> Result<Self, Error> {
-        match self.keys.open(file)? {
+    /// A file whose password may have replaced ours.
+    pub(super) fn newer_file(&self, salts: &Salts) -> Option<&str> {
+        let newer = self.foreign.iter().find(|(_, salt)| salts.may_be_newer(salt, &self.keys));
+        newer.map(|(name, _)| name.as_str())
+    }
+
+    /// A whole file that we cannot read may be newer than this vault, so only a new password that
+    /// the user has given replaces it.
+    pub(super) fn may_replace_own(&self, flaw: Flaw) -> bool {
+        flaw == Flaw::Damaged || flaw == Flaw::Foreign && self.handover.is_some()
+    }
+
+    /// `known` are the keys from before the survey.
+    fn with(
+        mut self,
+        name: String,
+        is_own: bool,
+        file: Vec<u8>,
+        known: &Keys,
+    ) -> Result<Self, Error> {
+        let salt = machine_file::split(&file).ok().map(|(salt, ..)| salt);
+        self.is_familiar |= is_own || salt.as_ref().is_some_and(|salt| known.knows(salt));
+        let former = self.handover.as_mut().and_then(|handover| handover.former_keys(is_own));
+        let (opened, is_outdated) = match (self.keys.open(&file)?, former) {
+            (Err(Flaw::Foreign), Some(former)) => (former.open(&file)?, true),
+            (opened, _) => (opened, false),
+        };
+        match opened {
             Ok((replica, hash)) => {
                 self.merged.merge(replica);
-                self.own = self.own.or(is_own.then_some(hash));
+                self.is_familiar |= is_outdated;
+                match (is_own, is_outdated) {
+                    (true, false) => self.own = Some(hash),
+                    (false, true) => self.outdated.push(name),
+                    _ => {}
+                }
             }
-            Err(flaw) => self.flawed.push((name, flaw)),
+            Err(flaw) => {
+                if flaw == Flaw::Foreign {
+                    self.foreign.extend(salt.map(|salt| (name.clone(), salt)));
+                    self.foreign_own = is_own.then_some(file).or(self.foreign_own);
+                }
+                self.flawed.push((name, flaw));
+            }
         }
         Ok(self)
     }

@@ -5,13 +5,17 @@
 
 mod background;
 mod journal;
+mod link;
 mod machine_file;
 mod machines;
 mod merge;
 mod pace;
 mod phone;
+mod plan;
 mod remote;
 mod round;
+mod salts;
+mod set_aside;
 mod setup;
 
 use std::{
@@ -23,51 +27,33 @@ use std::{
 
 use flauth_proto::{
     Error, Event, Paths,
-    sync::{Phone, Remote, SyncError, SyncReply, SyncRequest, SyncStatus},
+    sync::{Change, Remote, SyncError, SyncReply, SyncRequest, SyncStatus},
 };
-use serde::{Deserialize, Serialize};
 use tokio::{
     sync::{Mutex, Notify},
     time::sleep,
 };
 
+pub(crate) use self::link::Stored;
 use self::{
     journal::{Journal, Notes},
-    machine_file::Keys,
-    merge::Marks,
-    pace::Pace,
-    round::{Goal, Progress},
+    link::Link,
+    pace::{Pace, RETRY_AFTER_REFUSED_LOGIN},
+    phone::Uploads,
+    plan::Goal,
+    round::Progress,
+    setup::{Checked, Setup},
 };
 use crate::{
     audit::{Happening, Record},
     clock::{self, Uptime},
     service::Daemon,
-    vault::Contents,
+    vault::{Contents, History},
 };
 
 /// A client waits 120 s for its reply.
 const TIME_LIMIT: Duration = Duration::from_secs(100);
 const STATUS_TIME_LIMIT: Duration = Duration::from_secs(3);
-
-/// What sync keeps inside the vault.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Stored {
-    /// `None` while sync is off.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    link: Option<Box<Link>>,
-    /// Kept while sync is off too, or the next setup could undo what was edited meanwhile.
-    #[serde(default)]
-    marks: Marks,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct Link {
-    remote: Remote,
-    keys: Keys,
-    phone: Option<Phone>,
-    /// Counts the changes that other machines must hear of.
-    edits: u64,
-}
 
 /// What sync keeps while the daemon runs. None of it is secret.
 pub(crate) struct Runner {
@@ -101,7 +87,14 @@ impl Runner {
     }
 
     pub(crate) fn warning(&self) -> Option<String> {
-        self.journal.read(|notes| notes.warning(clock::unix_seconds()))?
+        let noted = self.journal.read(|notes| notes.warning(clock::unix_seconds())).flatten();
+        noted.or_else(|| set_aside::warning(&self.vault_folder))
+    }
+
+    /// Called once the vault holds sync as stopped. It ends any sync under way.
+    pub(crate) fn stopped_by_rekey(&self) {
+        self.journal.note_stop(clock::unix_seconds());
+        self.relinked.notify_waiters();
     }
 
     fn own_name(&self) -> String {
@@ -139,8 +132,8 @@ impl Runner {
 
 /// Called with every change made on this machine, before it is saved.
 pub(crate) fn record_edits(old: &Contents, new: &mut Contents) {
-    let Contents { accounts, trash, sync: Stored { link, marks }, .. } = new;
-    match link {
+    let Contents { accounts, trash, sync: Stored { link, stopped, marks, .. }, .. } = new;
+    match link.as_mut().or(stopped.as_mut()) {
         _ if (&old.accounts, &old.trash) == (accounts, trash) => {}
         Some(link) => {
             marks.note(old, accounts, trash, now_in_milliseconds());
@@ -160,18 +153,12 @@ pub(crate) async fn handle(daemon: &Daemon, request: SyncRequest) -> Result<Sync
         SyncRequest::Setup { credential, remote, password, phone } => {
             // The proof is let go at once, as it would keep everyone else from unlocking.
             drop(daemon.prove(credential).await?);
-            let work = setup::set_up(daemon, *remote, password, phone);
-            let reply = while_open(daemon, TIME_LIMIT, work).await?;
-            if reply == SyncReply::Done {
-                let unfinished_uploads = daemon.sync.journal.unfinished_uploads();
-                let notes = Notes { unfinished_uploads, ..Notes::default() };
-                daemon.sync.relink(daemon, Some(notes));
-                daemon.state().log(&Record::new(Happening::Sync).detail("set up"));
-            }
-            Ok(reply)
+            set_up(daemon, Change::of_setup(remote, password, phone)?).await
         }
         SyncRequest::Off => {
-            setup::turn_off(daemon)?;
+            let mut contents = daemon.state().vault()?.contents().clone();
+            contents.sync.turn_off()?;
+            daemon.state().save(contents, History::Purge)?;
             daemon.sync.relink(daemon, None);
             daemon.state().log(&Record::new(Happening::Sync).detail("turned off"));
             Ok(SyncReply::Done)
@@ -184,24 +171,59 @@ pub(crate) async fn handle(daemon: &Daemon, request: SyncRequest) -> Result<Sync
     }
 }
 
+/// Stores nothing unless every check passes. The caller has checked the PIN.
+async fn set_up(daemon: &Daemon, change: Change) -> Result<SyncReply, Error> {
+    let runner = &daemon.sync;
+    let (before, salts) =
+        stored(daemon, |stored| (stored.settings().cloned(), stored.salts.clone()))?;
+    let (own_name, was_fresh) = (runner.own_name(), runner.journal.is_fresh());
+    let (is_fresh, detail) = match change {
+        Change::Connect { .. } => (true, "set up"),
+        Change::Password { .. } => (was_fresh, "password changed"),
+    };
+    let work = Setup { own_name, before, salts, is_fresh: was_fresh }.check(change);
+    let (link, salts) = match while_open(daemon, TIME_LIMIT, work).await? {
+        Checked::PasswordNeeded { suggestion } => {
+            return Ok(SyncReply::PasswordNeeded { suggestion });
+        }
+        Checked::Ready { link, salts } => (link, salts),
+    };
+    {
+        let mut state = daemon.state();
+        let mut contents = state.vault()?.contents().clone();
+        let Contents { accounts, trash, sync, .. } = &mut contents;
+        sync.marks.note(state.vault()?.contents(), accounts, trash, now_in_milliseconds());
+        (sync.link, sync.stopped, sync.salts) = (Some(link), None, salts);
+        state.save(contents, History::Keep)?;
+        state.log(&Record::new(Happening::Sync).detail(detail));
+    }
+    let Uploads { unfinished: unfinished_uploads, last: last_upload } = runner.journal.uploads();
+    runner.relink(
+        daemon,
+        Some(Notes { unfinished_uploads, last_upload, is_fresh, ..Notes::default() }),
+    );
+    Ok(SyncReply::Done)
+}
+
 async fn sync(daemon: &Daemon, goal: Goal, trigger: Trigger) -> Result<SyncReply, Error> {
     let runner = &daemon.sync;
     daemon.state().vault()?;
     let is_server = link(daemon, |link| matches!(link.remote, Remote::WebDav { .. }))?;
+    let is_rationed = is_server && trigger == Trigger::Automatic;
     let mut progress = Progress::default();
     let work = async {
         let _turn = runner.turn.lock().await;
         // While the user decides what a push may drop, an automatic sync would take it.
         if goal != Goal::Pull {
-            runner
-                .pace
-                .borrow_mut()
-                .begin(Uptime::now(), is_server && trigger == Trigger::Automatic);
+            runner.pace.borrow_mut().begin(Uptime::now(), is_rationed);
             runner.replan.notify_one();
         }
         round::run(daemon, &goal, &mut progress).await
     };
     let result = while_open(daemon, TIME_LIMIT, work).await;
+    if is_rationed {
+        runner.pace.borrow_mut().charge(progress.requests, progress.machines);
+    }
     conclude(daemon, &goal, trigger, &progress, result.as_ref().err());
     result.map(|()| match progress.would_drop {
         Some(labels) => SyncReply::WouldDrop { labels },
@@ -235,6 +257,15 @@ fn conclude(
     let counts = *goal == Goal::Merge;
     // Nor does a pull that works show that uploads do.
     let uploads = *goal != Goal::Pull;
+    let is_refusal = matches!(
+        &error,
+        Some(Error::Sync(
+            SyncError::LoginRefused
+                | SyncError::UnsupportedLogin { .. }
+                | SyncError::ProxyLoginRefused { .. }
+        ))
+    );
+    let is_behind = matches!(&error, Some(Error::Sync(SyncError::PasswordChanged { .. })));
     let now = clock::unix_seconds();
     runner.noting(daemon, |journal| {
         journal.update(|notes| {
@@ -242,11 +273,12 @@ fn conclude(
             notes.remote_modified = progress.remote_modified.or(notes.remote_modified);
             if let Some(error) = &error {
                 notes.last_error = Some((now, error.to_string()));
+                notes.needs_user = is_refusal || is_behind;
                 notes.failures = notes.failures.saturating_add(counts.into());
                 notes.clock_skew = report.clock_skew.or(notes.clock_skew);
             } else if progress.would_drop.is_none() && (uploads || notes.failures == 0) {
                 (notes.last_success, notes.last_error, notes.failures) = (Some(now), None, 0);
-                notes.clock_skew = report.clock_skew;
+                (notes.clock_skew, notes.needs_user) = (report.clock_skew, false);
             }
         });
         runner.note_edits(edits);
@@ -256,22 +288,32 @@ fn conclude(
         None if uploads => pace.succeeded(),
         None => {}
         Some(Error::Sync(SyncError::Busy { retry_in })) => pace.failed(Uptime::now(), retry_in),
+        Some(_) if is_refusal => pace.failed(Uptime::now(), Some(RETRY_AFTER_REFUSED_LOGIN)),
         Some(_) => pace.failed(Uptime::now(), None),
     }
     runner.replan.notify_one();
 }
 
 async fn status(daemon: &Daemon) -> Option<SyncStatus> {
-    let settings = link(daemon, |link| link.remote.clone()).ok();
-    let address = settings.as_ref().map(remote::address);
-    let look =
-        async move { remote::Remote::new(&settings.ok_or(Error::Locked)?).await?.modified().await };
+    let journal = &daemon.sync.journal;
+    let address = stored(daemon, |stored| Some(remote::address(&stored.settings()?.remote)));
+    let address = address.ok().flatten();
+    // A login that was refused is not tried again for this.
+    let may_look = journal.read(|notes| notes.needs_user) != Some(true);
+    let link = link(daemon, Link::clone).ok().filter(|_| may_look);
+    let look = async move {
+        let link = link.ok_or(Error::Locked)?;
+        remote::Remote::new(&link.remote, link.proxies.as_ref()).await?.modified().await
+    };
     let modified = while_open(daemon, STATUS_TIME_LIMIT, look).await;
-    daemon.sync.journal.read(|notes| SyncStatus {
+    // A vault that was copied here has settings before it has notes.
+    let notes =
+        journal.read(Notes::clone).or_else(|| address.as_ref().map(|_| Notes::default()))?;
+    Some(SyncStatus {
         remote: address,
         last_success: notes.last_success,
         remote_modified: modified.unwrap_or(notes.remote_modified),
-        last_error: notes.last_error.clone(),
+        last_error: notes.last_error,
         unsent_since: notes.unsent_since,
         clock_skew: notes.clock_skew,
     })
@@ -297,12 +339,16 @@ async fn while_open<T>(
 }
 
 fn link<T>(daemon: &Daemon, read: impl FnOnce(&Link) -> T) -> Result<T, Error> {
+    Ok(stored(daemon, |stored| stored.running().map(read))??)
+}
+
+fn stored<T>(daemon: &Daemon, read: impl FnOnce(&Stored) -> T) -> Result<T, Error> {
     let state = daemon.state();
     // Asking a closed vault why it is closed reads its file, which is too dear for every event.
     if !state.is_open() {
         return Err(Error::Locked);
     }
-    Ok(read(state.vault()?.contents().sync.link.as_ref().ok_or(SyncError::NotSetUp)?))
+    Ok(read(&state.vault()?.contents().sync))
 }
 
 fn now_in_milliseconds() -> u64 {

@@ -10,18 +10,25 @@ const QUIET: Duration = Duration::from_secs(2);
 const LONGEST_GATHERING: Duration = Duration::from_secs(10);
 /// In the long run a server sees one automatic sync in this time.
 const INTERVAL: Duration = Duration::from_secs(120);
+/// The time that a request takes from each machine's ration. Nutstore allows an account 600 in
+/// half an hour, and this leaves room for the bursts, the phone and syncs that are asked for.
+const REQUEST_COST: Duration = Duration::from_secs(6);
+/// However many machines there are, each syncs this often.
+const LONGEST_INTERVAL: Duration = Duration::from_secs(20 * 60);
 /// How many may come in a row. Unlocks get fewer, which leaves room for changes.
 const BURST_FOR_CHANGES: u32 = 8;
 const BURST_FOR_UNLOCKS: u32 = 3;
 const FIRST_RETRY: Duration = Duration::from_secs(5);
 const LONGEST_RETRY: Duration = Duration::from_secs(15 * 60);
 const LONGEST_RETRY_ASKED_FOR: Duration = Duration::from_secs(3600);
+/// Servers throttle or ban an address for a few wrong logins.
+pub(super) const RETRY_AFTER_REFUSED_LOGIN: Duration = Duration::from_secs(3600);
 
 #[derive(Default)]
 pub(super) struct Pace {
     /// When a sync was first and last wanted.
     wanted: Option<(Uptime, Uptime)>,
-    /// Each automatic sync moves this on by `INTERVAL`.
+    /// Each automatic sync moves this on by `INTERVAL` or more.
     paid_until: Uptime,
     failures: u32,
     retry_at: Uptime,
@@ -47,6 +54,12 @@ impl Pace {
         if is_rationed {
             self.paid_until = self.paid_until.max(now) + INTERVAL;
         }
+    }
+
+    /// A rationed sync has made `requests`, of an allowance that so many `machines` share.
+    pub(super) fn charge(&mut self, requests: u32, machines: u32) {
+        let cost = REQUEST_COST.saturating_mul(requests.saturating_mul(machines));
+        self.paid_until = self.paid_until + cost.min(LONGEST_INTERVAL).saturating_sub(INTERVAL);
     }
 
     pub(super) fn succeeded(&mut self) {
@@ -88,6 +101,25 @@ mod tests {
         assert_eq!(syncs_in_half_an_hour(false, true), 17);
         assert_eq!(syncs_in_half_an_hour(true, true), 22);
         assert_eq!(syncs_in_half_an_hour(true, false), 360);
+    }
+
+    #[test]
+    fn machines_that_never_stop_uploading_stay_within_600_requests_in_half_an_hour() {
+        for machines in 1..=10 {
+            // What a sync that writes both files and reads them back takes.
+            let requests = machines + 7;
+            let mut pace = Pace::default();
+            let mut made = 0;
+            for second in 0..1800 {
+                pace.want(at(second));
+                if pace.due(true, true).is_some_and(|due| due <= at(second)) {
+                    pace.begin(at(second), true);
+                    pace.charge(requests, machines);
+                    made += requests;
+                }
+            }
+            assert!((150..=600).contains(&(made * machines)), "{machines} machines: {made} each");
+        }
     }
 
     #[test]

@@ -13,7 +13,10 @@ use flauth_proto::{
     sync::{Phone, PhoneFile, SyncError},
 };
 
-use super::remote::{File, Remote};
+use super::{
+    machine_file::Keys,
+    remote::{File, Remote},
+};
 use crate::{
     crypto::{self, off_thread},
     vault::Entry,
@@ -30,24 +33,40 @@ pub(super) struct Found {
     /// The lines that are no account, which rewriting the file would lose.
     pub(super) bad_lines: Vec<String>,
     pub(super) is_encrypted: bool,
-    /// The password that opened it, or else the one for a new file.
+    /// The present password that opened it, or else the one for a new file.
     password: SecretText,
     may_write: bool,
+    pub(super) has_former_password: bool,
     /// The head of the upload of ours that it is the remains of.
     pub(super) stump_of: Option<String>,
 }
 
-/// The inner error is a file that cannot be opened. `unfinished` has the heads of our uploads
-/// that may have been cut short.
+/// Those that the file may be under.
+pub(super) struct Passwords {
+    /// The one for a new file.
+    first: SecretText,
+    /// The sync password, if the phone has one of its own.
+    second: Option<SecretText>,
+    former: Vec<SecretText>,
+    write_if_weak: bool,
+}
+
+/// The heads of our own uploads, by which to know what a server has left of one.
+#[derive(Default)]
+pub(super) struct Uploads {
+    /// Those that were not seen to arrive whole.
+    pub(super) unfinished: Vec<String>,
+    pub(super) last: Option<String>,
+}
+
+/// The inner error is a file that cannot be opened.
 pub(super) async fn fetch(
     remote: &Remote,
-    phone: &Phone,
-    sync_password: &SecretText,
-    unfinished: Vec<String>,
+    passwords: Passwords,
+    uploads: Uploads,
 ) -> Result<Result<Found, SyncError>, Error> {
     let bytes = remote.read_settled(File::Phone, is_whole).await?;
-    let (phone, sync_password) = (phone.clone(), sync_password.clone());
-    off_thread(move || Ok(Found::open(bytes, &phone, &sync_password, unfinished))).await
+    off_thread(move || Ok(Found::open(bytes, &passwords, uploads))).await
 }
 
 /// What tells this upload from any other.
@@ -55,37 +74,78 @@ pub(super) fn head(file: &str) -> String {
     file.chars().take(HEAD_BYTES).collect()
 }
 
+/// Whether `bytes` can be what a server made of the upload with this head.
+pub(super) fn remains_of(head: &str, bytes: &[u8]) -> bool {
+    // A file system that lost a write may have given the file its size all the same.
+    let written = bytes.iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1);
+    head.bytes().zip(&bytes[..written]).all(|(ours, theirs)| ours == *theirs)
+}
+
+impl Passwords {
+    pub(super) fn new(phone: &Phone, sync: &Keys, former: &[SecretText]) -> Self {
+        Self {
+            first: phone.password.as_ref().unwrap_or(&sync.password).clone(),
+            second: phone.password.as_ref().map(|_| sync.password.clone()),
+            former: former.to_vec(),
+            write_if_weak: phone.write_if_weak,
+        }
+    }
+
+    fn may_write_under(&self, password: &SecretText) -> bool {
+        self.write_if_weak || !backup::is_weak_password(password)
+    }
+
+    /// Each with whether it is a former one.
+    fn all(&self) -> impl Iterator<Item = (&SecretText, bool)> {
+        let present =
+            [&self.first].into_iter().chain(&self.second).map(|password| (password, false));
+        present.chain(self.former.iter().map(|password| (password, true)))
+    }
+}
+
+impl Uploads {
+    /// Such a file holds nothing that the vault lacks, so it is replaced unread.
+    fn damaged_as(self, bytes: &[u8]) -> Option<String> {
+        let is_last = |head: &String| bytes.starts_with(head.as_bytes()) && !is_whole(bytes);
+        let unfinished = self.unfinished.into_iter().find(|head| remains_of(head, bytes));
+        unfinished.or(self.last.filter(is_last))
+    }
+}
+
 impl Found {
     fn open(
         bytes: Option<Vec<u8>>,
-        phone: &Phone,
-        sync_password: &SecretText,
-        unfinished: Vec<String>,
+        passwords: &Passwords,
+        uploads: Uploads,
     ) -> Result<Self, SyncError> {
-        let stump_of = bytes.as_ref().and_then(|bytes| {
-            let is_start = |head: &String| head.bytes().zip(bytes).all(|(a, b)| a == *b);
-            unfinished.into_iter().find(is_start).filter(|_| !is_whole(bytes))
-        });
-        let mut password = phone.password.as_ref().unwrap_or(sync_password);
+        let stump_of = bytes.as_ref().and_then(|bytes| uploads.damaged_as(bytes));
+        let (mut password, mut has_former_password) = (&passwords.first, false);
         let file = bytes.as_deref().filter(|_| stump_of.is_none());
         let (contents, is_encrypted) = match file.map(backup::read_flauth) {
             None => (Ok(Contents::default()), true),
             Some(Ok(Body::Plain(contents))) => (Ok(contents), false),
-            // Both are tried in any case, so that the time taken tells a server nothing.
             Some(Ok(Body::Encrypted(file))) => {
-                match (
-                    file.open(password),
-                    phone.password.as_ref().map(|_| file.open(sync_password)),
-                ) {
-                    (Err(FileError::WrongPassword), Some(second)) => {
-                        password = sync_password;
-                        (second, true)
+                let mut verdict = Err(FileError::WrongPassword);
+                // All are tried in any case, so that the time taken tells a server nothing.
+                for (tried, is_former) in passwords.all() {
+                    let opened = file.open(tried);
+                    let fits =
+                        |result: &Result<_, _>| !matches!(result, Err(FileError::WrongPassword));
+                    if !fits(&verdict) && fits(&opened) {
+                        (verdict, has_former_password) = (opened, is_former);
+                        password = if is_former { password } else { tried };
                     }
-                    (first, _) => (first, true),
                 }
+                (verdict, true)
             }
             Some(Err(error)) => (Err(error), false),
         };
+        // What we may not write under the phone's own password, we wrote under the sync password.
+        if let (Some(_), Some(second), false) =
+            (&stump_of, &passwords.second, passwords.may_write_under(password))
+        {
+            password = second;
+        }
         let contents = contents.map_err(|error| match error {
             FileError::WrongPassword => SyncError::WrongPhonePassword,
             _ => SyncError::PhoneFileDamaged,
@@ -98,7 +158,8 @@ impl Found {
             bad_lines: bad_lines.collect(),
             accounts: contents.into_accounts(),
             is_encrypted,
-            may_write: phone.write_if_weak || !backup::is_weak_password(password),
+            has_former_password,
+            may_write: passwords.may_write_under(password),
             password: password.clone(),
         })
     }
@@ -110,13 +171,20 @@ impl Found {
         listed: &[Entry],
         always: bool,
     ) -> Result<(PhoneFile, Option<String>), Error> {
+        // The phone knows an account by the text of its secret, so the file's own spelling stays.
+        let in_file: HashSet<_> = self.accounts.iter().map(|account| &account.secret).collect();
+        let as_in_file = |Entry { account, .. }: &Entry| {
+            let secret = in_file.get(&account.secret).copied().unwrap_or(&account.secret).clone();
+            Account { secret, ..account.clone() }
+        };
         let (shown, left_out): (Vec<_>, Vec<_>) = listed
             .iter()
-            .map(|entry| entry.account.clone())
+            .map(as_in_file)
             .partition(|account| backup::phone_gives_right_codes(account.params));
         if !always
             && self.stump_of.is_none()
             && self.is_encrypted
+            && !self.has_former_password
             && lines(&shown) == lines(&self.accounts)
         {
             return Ok((PhoneFile::Untouched, None));
@@ -142,4 +210,26 @@ fn is_whole(bytes: &[u8]) -> bool {
 /// What a file says of these accounts. The phone has an order of its own, which is no change.
 fn lines(accounts: &[Account]) -> HashSet<String> {
     accounts.iter().map(|account| uri::format(account).expose().to_owned()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_unfinished_upload_is_known_wherever_it_was_cut_and_no_other_file_passes_for_it() {
+        let account = uri::parse("otpauth://totp/ana?secret=NNSXG5DSMVWC2NBS").unwrap();
+        let [ours, theirs] = [(); 2]
+            .map(|()| backup::flauth(std::slice::from_ref(&account), &"pw".into(), 1).unwrap());
+        let is_ours = |bytes: &[u8]| {
+            Uploads { unfinished: vec![head(&ours)], last: None }.damaged_as(bytes).is_some()
+        };
+        for length in 0..=ours.len() {
+            let mut left = ours.as_bytes()[..length].to_vec();
+            assert!(is_ours(&left));
+            left.resize(ours.len(), 0);
+            assert!(is_ours(&left));
+        }
+        assert!(!is_ours(theirs.as_bytes()) && !is_ours(&theirs.as_bytes()[..HEAD_BYTES]));
+    }
 }

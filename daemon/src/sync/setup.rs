@@ -1,88 +1,212 @@
-//! Turning sync on and off.
+//! Checking new settings against the remote. Nothing is stored or uploaded here.
 
 use data_encoding::BASE32_NOPAD;
 use flauth_otp::{SecretText, backup};
 use flauth_proto::{
     Error,
-    sync::{Phone, Remote as Settings, SyncError, SyncReply},
+    sync::{Change, Phone, Proxies, Remote as Settings, SyncError},
 };
 
 use super::{
-    Link,
+    link::{Handover, Link},
     machine_file::{Flaw, Keys},
     machines::Survey,
-    now_in_milliseconds, phone,
-    remote::Remote,
+    phone::{self, Uploads},
+    remote::{Listed, Remote},
+    salts::Salts,
 };
-use crate::{
-    crypto::{self, off_thread},
-    service::Daemon,
-    vault::{Contents, History},
-};
+use crate::crypto::{self, off_thread};
 
-/// Stores nothing unless every check passes. The caller has checked the PIN.
-pub(super) async fn set_up(
-    daemon: &Daemon,
-    settings: Settings,
-    password: Option<SecretText>,
-    phone: Option<Phone>,
-) -> Result<SyncReply, Error> {
-    let remote = Remote::new(&settings).await?;
-    let listed = match remote.machines().await {
-        Ok(Some(listed)) => listed,
-        Ok(None) | Err(Error::Storage { .. }) => {
-            remote.prepare().await?;
-            remote.machines().await?.ok_or(SyncError::NotWebDav)?
+/// What this machine brings to a change of its settings.
+pub(super) struct Setup {
+    pub(super) own_name: String,
+    /// The settings so far, even if a rekey has stopped them.
+    pub(super) before: Option<Link>,
+    pub(super) salts: Salts,
+    /// Whether nothing has been uploaded under those settings.
+    pub(super) is_fresh: bool,
+}
+
+pub(super) enum Checked {
+    PasswordNeeded { suggestion: Option<SecretText> },
+    Ready { link: Box<Link>, salts: Salts },
+}
+
+impl Setup {
+    pub(super) async fn check(mut self, change: Change) -> Result<Checked, Error> {
+        self.salts.meet(self.before.iter().flat_map(|link| link.keys.salts()));
+        match change {
+            Change::Connect { remote, password, phone, proxies } => {
+                self.connect(*remote, password, phone, proxies).await
+            }
+            Change::Password { password, webdav_password } => {
+                self.change_password(password, webdav_password).await
+            }
         }
-        Err(error) => return Err(error),
-    };
-    let Some(password) = password else {
-        let suggestion = listed.is_empty().then(strong_password).transpose()?;
-        return Ok(SyncReply::PasswordNeeded { suggestion });
-    };
-
-    let survey =
-        Survey::take(&remote, &listed, &daemon.sync.own_name(), Keys::new(password)).await?;
-    let keys = checked(survey).await?;
-    // Any other trouble with the phone's file is for the first sync to report.
-    if let Some(phone) = &phone
-        && let Err(wrong @ SyncError::WrongPhonePassword) =
-            phone::fetch(&remote, phone, &keys.password, Vec::new()).await?
-    {
-        return Err(wrong.into());
     }
 
-    let mut state = daemon.state();
-    let mut contents = state.vault()?.contents().clone();
-    let Contents { accounts, trash, sync, .. } = &mut contents;
-    sync.marks.note(state.vault()?.contents(), accounts, trash, now_in_milliseconds());
-    sync.link = Some(Box::new(Link { remote: settings, keys, phone, edits: 1 }));
-    state.save(contents, History::Keep)?;
-    Ok(SyncReply::Done)
+    async fn connect(
+        mut self,
+        settings: Settings,
+        password: Option<SecretText>,
+        phone: Option<Phone>,
+        proxies: Option<Proxies>,
+    ) -> Result<Checked, Error> {
+        let remote = Remote::new(&settings, proxies.as_ref()).await?;
+        let listed = match remote.machines().await {
+            Ok(Some(listed)) => listed,
+            Ok(None)
+            | Err(Error::Storage { .. } | Error::Sync(SyncError::FolderMissing { .. })) => {
+                remote.prepare().await?;
+                remote.machines().await?.ok_or(SyncError::NotWebDav)?
+            }
+            Err(error) => return Err(error),
+        };
+        let Some(password) = password else {
+            // Whoever fills an emptied remote again has a password that other machines know.
+            let is_same_place = self.before.as_ref().is_some_and(|link| link.remote == settings);
+            let is_new = listed.is_empty() && (!is_same_place || self.is_fresh);
+            return Ok(Checked::PasswordNeeded {
+                suggestion: is_new.then(suggestion).transpose()?,
+            });
+        };
+        let (keys, handover) = self.join(&remote, &listed, password).await?;
+        let mut former_phone_passwords = Vec::new();
+        if let Some(phone) = &phone {
+            if let Some(before) = &self.before {
+                former_phone_passwords.clone_from(&before.former_phone_passwords);
+                let replaced = Some(&before.keys.password).filter(|old| **old != keys.password);
+                former_phone_passwords.extend(replaced.cloned());
+            }
+            let passwords = phone::Passwords::new(phone, &keys, &former_phone_passwords);
+            // Any other trouble with the phone's file is for the first sync to report.
+            if let Err(wrong @ SyncError::WrongPhonePassword) =
+                phone::fetch(&remote, passwords, Uploads::default()).await?
+            {
+                return Err(wrong.into());
+            }
+        }
+        let link = Link {
+            remote: settings,
+            keys,
+            phone,
+            edits: 1,
+            proxies,
+            handover,
+            former_phone_passwords,
+        };
+        Ok(Checked::Ready { link: link.into(), salts: self.salts })
+    }
+
+    async fn change_password(
+        mut self,
+        password: Option<SecretText>,
+        webdav_password: Option<SecretText>,
+    ) -> Result<Checked, Error> {
+        let mut link = self.before.clone().ok_or(SyncError::NotSetUp)?;
+        if let (Settings::WebDav { password, .. }, Some(new)) = (&mut link.remote, webdav_password)
+        {
+            *password = new;
+        }
+        let remote = Remote::new(&link.remote, link.proxies.as_ref()).await?;
+        let listed = remote.machines().await?.ok_or(SyncError::RemoteUnknown)?;
+        let (keys, handover) = (link.keys.clone(), link.handover.clone());
+        let survey = Survey::take(&remote, &listed, &self.own_name, keys, handover).await?;
+        let is_behind = survey.newer_file(&self.salts).is_some();
+        if !is_behind && !survey.is_familiar && !self.is_fresh {
+            return Err(SyncError::RemoteUnknown.into());
+        }
+        let Some(password) = password else {
+            let suggestion = (!is_behind).then(suggestion).transpose()?;
+            return Ok(Checked::PasswordNeeded { suggestion });
+        };
+
+        // Whoever has the old sync password from a vault has the phone's too.
+        if let Some(phone) = link.phone.as_mut().map(std::mem::take) {
+            link.former_phone_passwords.extend(phone.password);
+            link.former_phone_passwords.push(link.keys.password.clone());
+        }
+        (link.keys, link.handover) = if is_behind {
+            self.join(&remote, &listed, password).await?
+        } else {
+            self.lead(survey, password).await?
+        };
+        link.edits = 1;
+        Ok(Checked::Ready { link: link.into(), salts: self.salts })
+    }
+
+    /// The password must be the newest of those on the remote, or strong enough to start with.
+    async fn join(
+        &mut self,
+        remote: &Remote,
+        listed: &[Listed],
+        password: SecretText,
+    ) -> Result<(Keys, Option<Handover>), Error> {
+        let unchanged = self.before.as_ref().filter(|link| link.keys.are_of(&password));
+        // A change that was cut short goes on.
+        let pending = unchanged.and_then(|link| link.handover.clone());
+        let keys = match unchanged {
+            // Under the same salt, the other machines know a remote that was filled again.
+            Some(link) if pending.is_some() || listed.is_empty() => link.keys.clone(),
+            _ => Keys::new(password),
+        };
+        let mut survey =
+            Survey::take(remote, listed, &self.own_name, keys, pending.clone()).await?;
+        if !survey.keys.can_seal() {
+            survey.keys = match survey.flawed.iter().find(|(_, flaw)| *flaw != Flaw::Damaged) {
+                Some((_, Flaw::Foreign)) => return Err(SyncError::WrongPassword.into()),
+                Some((name, flaw)) => return Err(flaw.of_file(name).into()),
+                None => fresh_keys(survey.keys.password.clone()).await?,
+            };
+        }
+        // To give the password that we had before says nothing against one that has come since.
+        if unchanged.is_none() {
+            let others = survey.foreign.iter().map(|(_, salt)| salt);
+            self.salts.meet(others.filter(|salt| !survey.keys.knows(salt)));
+        }
+        self.salts.meet(survey.keys.salts());
+        if let Some(name) = survey.newer_file(&self.salts) {
+            return Err(SyncError::PasswordChanged { name: name.to_owned() }.into());
+        }
+        let former = self.before.as_ref().map(|link| link.keys.clone());
+        let left_behind = survey.foreign_own.is_some().then_some(Handover::OwnFile { former });
+        Ok((survey.keys, pending.or(left_behind)))
+    }
+
+    /// `survey` was taken with the password so far, which is the newest.
+    async fn lead(
+        &mut self,
+        survey: Survey,
+        password: SecretText,
+    ) -> Result<(Keys, Option<Handover>), Error> {
+        if survey.keys.are_of(&password) {
+            let reason = "that is the sync password already. Choose another, or run `flauthctl \
+                          sync` to finish a change that was cut short";
+            return Err(SyncError::BadSetting { reason: reason.to_owned() }.into());
+        }
+        // Such a file would stay open to the old password, and its machine would not stop.
+        let mut flawed = survey.flawed.iter();
+        if let Some((name, flaw)) =
+            flawed.find(|(_, flaw)| matches!(flaw, Flaw::TooNew | Flaw::Withheld))
+        {
+            return Err(flaw.of_file(name).into());
+        }
+        let keys = fresh_keys(password).await?;
+        self.salts.meet(survey.keys.salts().chain(keys.salts()));
+        Ok((keys, Some(Handover::EveryFile { former: survey.keys })))
+    }
 }
 
-pub(super) fn turn_off(daemon: &Daemon) -> Result<(), Error> {
-    let mut state = daemon.state();
-    let mut contents = state.vault()?.contents().clone();
-    contents.sync.link.take().ok_or(SyncError::NotSetUp)?;
-    state.save(contents, History::Purge)
-}
-
-/// The password must open a file that is there, or be strong enough to start with.
-async fn checked(Survey { mut keys, flawed, .. }: Survey) -> Result<Keys, Error> {
-    if keys.can_seal() {
-        return Ok(keys);
+async fn fresh_keys(password: SecretText) -> Result<Keys, Error> {
+    if backup::is_weak_password(&password) {
+        return Err(SyncError::WeakPassword.into());
     }
-    match flawed.iter().find(|(_, flaw)| *flaw != Flaw::Damaged) {
-        Some((_, Flaw::Foreign)) => Err(SyncError::WrongPassword.into()),
-        Some((name, flaw)) => Err(flaw.of_file(name).into()),
-        None if backup::is_weak_password(&keys.password) => Err(SyncError::WeakPassword.into()),
-        None => off_thread(move || keys.derive_fresh().map(|()| keys)).await,
-    }
+    let mut keys = Keys::new(password);
+    off_thread(move || keys.derive_fresh().map(|()| keys)).await
 }
 
 /// 120 bits, in groups that can be typed on a phone.
-fn strong_password() -> Result<SecretText, Error> {
+fn suggestion() -> Result<SecretText, Error> {
     let symbols = BASE32_NOPAD.encode(&crypto::random::<15>()?).to_ascii_lowercase();
     let groups: Vec<_> = symbols.as_bytes().chunks(4).map(String::from_utf8_lossy).collect();
     Ok(groups.join("-").into())

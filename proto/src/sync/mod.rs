@@ -1,11 +1,17 @@
 //! The messages of sync.
 #![expect(missing_docs, reason = "a variant's comment or message covers its fields")]
 
-use std::time::Duration;
+mod change;
+mod error;
+mod proxies;
 
 use flauth_otp::SecretText;
 use serde::{Deserialize, Serialize};
 
+pub use self::error::SyncError;
+// For the daemon and the clients of this release alone.
+#[doc(hidden)]
+pub use self::{change::Change, proxies::Proxies};
 use crate::Credential;
 
 /// What a client can ask about sync.
@@ -67,7 +73,7 @@ pub struct Phone {
 pub enum SyncReply {
     /// To `Setup` and `Off`.
     Done,
-    /// To `Status`. `None` while sync is off.
+    /// To `Status`. `None` while sync is off, or the vault is locked and has not synced here.
     Status(Option<SyncStatus>),
     /// To `Setup`. A remote that no machine uses yet comes with a strong password to offer.
     PasswordNeeded { suggestion: Option<SecretText> },
@@ -135,127 +141,4 @@ pub fn clock_warning(skew: i64) -> String {
          will be wrong: set the clock, then run `flauthctl sync`",
         skew.unsigned_abs()
     )
-}
-
-/// Why a sync failed. No variant names an account or holds a credential.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
-#[non_exhaustive]
-pub enum SyncError {
-    #[error("sync is not set up. Run `flauthctl sync setup URL --user NAME`")]
-    NotSetUp,
-    #[error("sync was turned off or set up anew meanwhile. See `flauthctl sync status`")]
-    Superseded,
-    #[error("{reason}")]
-    BadSetting { reason: String },
-    #[error(
-        "plain HTTP would show the WebDAV password to the network. Use https://, or add \
-         --allow-http"
-    )]
-    PlainHttp,
-    #[error("cannot reach the server: {cause}. Check the address and the network")]
-    Unreachable { cause: String },
-    #[error(
-        "no secure connection to the server: {cause}. For a self-hosted one, give its \
-         certificate or its authority's to `flauthctl sync setup --ca-file`"
-    )]
-    Tls { cause: String },
-    #[error("the remote did not answer in time. Try again later")]
-    TimedOut,
-    #[error("the server's answer was cut off. Try again")]
-    CutOff,
-    #[error(
-        "the server refused the user name or the WebDAV password. Many want an app password. \
-         Give it to `flauthctl sync setup`"
-    )]
-    LoginRefused,
-    #[error(
-        "the server wants {scheme} authentication, and only Basic is supported. Turn Basic on, \
-         or sync through a local folder"
-    )]
-    UnsupportedLogin { scheme: String },
-    #[error("the server is busy or limits requests. Try again {}", later(*retry_in))]
-    Busy { retry_in: Option<Duration> },
-    #[error("the server answered {method} with status {status}. {}", remedy(*status))]
-    Http { method: String, status: u16 },
-    #[error("the server redirects {reason}. Give its final address to `flauthctl sync setup`")]
-    Redirect { reason: String },
-    #[error(
-        "the answer is not WebDAV, and may be a login page. Check the address, or sign in to \
-         the network"
-    )]
-    NotWebDav,
-    #[error("{what} is beyond the limit of sync. Remove what does not belong on the remote")]
-    TooLarge { what: String },
-    #[error("wrong sync password: it does not open the files that are already on the remote")]
-    WrongPassword,
-    #[error(
-        "the sync password is too easy to guess for files that leave this machine. Use four \
-         unrelated words or more, or the one that `flauthctl sync setup` offers on a terminal"
-    )]
-    WeakPassword,
-    #[error(
-        "flauthd/{name} on the remote is damaged, and was passed over. Its machine mends it at \
-         its next sync. If that machine is gone, delete the file"
-    )]
-    MachineFileDamaged { name: String },
-    #[error(
-        "flauthd/{name} on the remote has another sync password or was altered, and stays as it \
-         is. Give that password to `flauthctl sync setup`, or delete the file"
-    )]
-    MachineFileForeign { name: String },
-    #[error("flauthd/{name} on the remote is from a newer release. Upgrade flauthd")]
-    MachineFileTooNew { name: String },
-    #[error("sync was set up without the phone's file. Run `flauthctl sync setup` again to add it")]
-    PhoneFileOff,
-    #[error("the remote has no backup-otpauth.flauth. Upload one from the phone first")]
-    PhoneFileMissing,
-    #[error(
-        "the phone's file has another password, and stays as it is. Give that to `flauthctl sync \
-         setup`, on a terminal or in FLAUTH_PHONE_PASSWORD, or add --no-phone-file"
-    )]
-    WrongPhonePassword,
-    #[error(
-        "the phone's file is damaged or no Flauth backup, and stays as it is. Upload it from the \
-         phone again, or delete it"
-    )]
-    PhoneFileDamaged,
-    #[error(
-        "the phone's file is not encrypted, so anyone could have written it, and it stays as it \
-         is. `flauthctl sync pull` takes its accounts, and `flauthctl sync push` replaces it"
-    )]
-    PhoneFileUnencrypted,
-    #[error(
-        "the phone's file has lines that cannot be read, so it was not rewritten. `flauthctl \
-         sync push` names them and replaces it"
-    )]
-    PhoneFileHasBadLines,
-    #[error(
-        "the phone's password is too weak to write under. Choose a stronger one on the phone, or \
-         run `flauthctl sync setup` with --write-weak-phone-file"
-    )]
-    WeakPhonePassword,
-    #[error(
-        "the remote has flauthd/{name}, but does not hand it out. Try again. If that lasts, let \
-         the server serve files of any type"
-    )]
-    MachineFileWithheld { name: String },
-}
-
-impl SyncError {
-    /// Whether a password was refused.
-    pub fn is_wrong_password(&self) -> bool {
-        matches!(self, Self::LoginRefused | Self::WrongPassword | Self::WrongPhonePassword)
-    }
-}
-
-fn later(retry_in: Option<Duration>) -> String {
-    retry_in.map_or("later".to_owned(), |wait| format!("in {} s", wait.as_secs()))
-}
-
-fn remedy(status: u16) -> &'static str {
-    match status {
-        413 | 507 => "Make room there",
-        500.. => "Try again later",
-        _ => "Check the address, --path and the user's rights there",
-    }
 }

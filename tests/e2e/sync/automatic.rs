@@ -31,6 +31,43 @@ fn a_folder_is_watched_for_other_machines_and_the_phone() {
 }
 
 #[test]
+#[ignore = "needs root and strace"]
+fn a_change_in_a_folder_just_before_its_watch_begins_is_not_missed() {
+    let home = Home::unlocked();
+    let (folder, pid) = (home.path("shared"), home.status()["pid"].to_string());
+    let mut strace = home.command("strace");
+    strace.args(["-f", "-o", "/dev/null", "-p", &pid, "-e", "trace=inotify_add_watch"]);
+    // The first sync and the change both fall into this delay, which only the first call has.
+    strace.args(["-e", "inject=inotify_add_watch:delay_enter=8s:when=1"]);
+    let strace = strace.stderr(std::process::Stdio::null()).background();
+    wait_until("strace to attach", || {
+        let status = fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
+        status.contains(&format!("TracerPid:\t{}\n", strace.0.id()))
+    });
+    set_up_with(&home, &[text(&folder)], &[]).ok();
+    fs::write(folder.join(PHONE_FILE), phone_file(&[&totp("Phone")], SYNC_PASSWORD)).unwrap();
+    wait_until("the phone's account", || issuers(&home) == ["Phone"]);
+}
+
+#[test]
+fn a_folder_that_is_swapped_for_a_copy_is_watched_in_its_turn() {
+    let home = Home::new();
+    let _daemon = home.start_daemon();
+    home.init();
+    let folder = home.path("shared");
+    set_up_with(&home, &[text(&folder)], &[]).ok();
+    let other = machine(&[text(&folder)], &[]);
+    other.ctl(&["lock"]).ok();
+    wait_until("a sync for the other's file", || home.daemon_log().contains("trigger=Automatic"));
+    home.command("cp").args(["-r", "shared", "copy"]).run().ok();
+    fs::write(home.path("copy").join(PHONE_FILE), phone_file(&[&totp("Phone")], SYNC_PASSWORD))
+        .unwrap();
+    fs::rename(&folder, home.path("old")).unwrap();
+    fs::rename(home.path("copy"), &folder).unwrap();
+    wait_until("the phone's account", || issuers(&home) == ["Phone"]);
+}
+
+#[test]
 fn a_failing_sync_shows_even_after_a_restart_and_its_change_goes_out_later() {
     let server = Mock::start();
     let home = Home::new();

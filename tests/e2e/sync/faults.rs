@@ -88,21 +88,6 @@ fn a_server_date_far_from_our_clock_warns_that_codes_will_be_wrong() {
 }
 
 #[test]
-fn a_wiped_server_is_filled_again_but_a_missing_folder_is_not_made() {
-    let server = Mock::start();
-    let home = machine(&[&server.url, "--path", "a/b"], &[&totp("Finch")]);
-    server.state().files.retain(|path, _| path == "/");
-    sync(&home);
-    assert_eq!(on_phone(&server.get(&format!("a/b/{PHONE_FILE}")), SYNC_PASSWORD), ["Finch"]);
-
-    let drive = home.path("drive");
-    set_up_with(&home, &[text(&drive)], &[]).ok();
-    fs::rename(&drive, home.path("unmounted")).unwrap();
-    home.ctl(&["sync"]).fails(1, "cannot read");
-    assert!(!drive.exists());
-}
-
-#[test]
 fn a_file_that_is_listed_but_withheld_is_not_taken_for_missing() {
     let server = Mock::start();
     let first = machine(&[&server.url], &[&totp("Finch")]);

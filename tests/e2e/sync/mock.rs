@@ -19,6 +19,13 @@ pub(super) struct Seen {
     pub(super) path: String,
     pub(super) authorization: Option<String>,
     pub(super) body: Vec<u8>,
+    head: Vec<String>,
+}
+
+impl Seen {
+    pub(super) fn header(&self, name: &str) -> Option<&str> {
+        self.head.iter().find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
+    }
 }
 
 pub(super) enum Fault {
@@ -38,6 +45,7 @@ pub(super) struct State {
     pub(super) seen: Vec<Seen>,
     /// Header lines for every ordinary answer.
     pub(super) headers: String,
+    pub(super) password: String,
     saboteur: Option<Saboteur>,
 }
 
@@ -51,6 +59,7 @@ impl Mock {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let url = format!("http://{}", listener.local_addr().unwrap());
         let mock = Self { url, state: Arc::default() };
+        mock.state().password = WEBDAV_PASSWORD.to_owned();
         mock.put("", Vec::new());
         let state = Arc::downgrade(&mock.state);
         thread::spawn(move || {
@@ -101,16 +110,20 @@ pub(super) fn answer(status: u16, headers: &str, body: &[u8]) -> Vec<u8> {
 }
 
 pub(super) fn login() -> String {
-    data_encoding::BASE64.encode(format!("ana:{WEBDAV_PASSWORD}").as_bytes())
+    login_with(WEBDAV_PASSWORD)
+}
+
+fn login_with(password: &str) -> String {
+    data_encoding::BASE64.encode(format!("ana:{password}").as_bytes())
 }
 
 fn serve(mut stream: &TcpStream, state: &Mutex<State>) -> io::Result<()> {
     let seen = receive(stream)?;
     let fault = {
-        let State { files, seen: log, headers, saboteur } = &mut *state.lock().unwrap();
+        let State { files, seen: log, headers, password, saboteur } = &mut *state.lock().unwrap();
         log.push(seen.clone());
         saboteur.as_mut().and_then(|saboteur| saboteur(&seen, files)).unwrap_or_else(|| {
-            let (status, body) = carry_out(&seen, files);
+            let (status, body) = carry_out(&seen, files, password);
             Fault::Answer(answer(status, headers, &body))
         })
     };
@@ -129,16 +142,18 @@ fn receive(stream: &TcpStream) -> io::Result<Seen> {
     reader.read_exact(&mut body)?;
     let mut words = head.first().ok_or(io::ErrorKind::UnexpectedEof)?.split(' ').map(str::to_owned);
     let authorization = header("Authorization: Basic ").map(str::to_owned);
-    Ok(Seen { method: words.next().unwrap(), path: words.next().unwrap(), authorization, body })
+    let (method, path) = (words.next().unwrap(), words.next().unwrap());
+    Ok(Seen { method, path, authorization, body, head })
 }
 
 fn carry_out(
-    Seen { method, path, authorization, body }: &Seen,
+    Seen { method, path, authorization, body, .. }: &Seen,
     files: &mut Files,
+    password: &str,
 ) -> (u16, Vec<u8>) {
     let parent = &path[..=path.trim_end_matches('/').rfind('/').unwrap_or(0)];
     let status = match (method.as_str(), files.get(path)) {
-        _ if *authorization != Some(login()) => 401,
+        _ if *authorization != Some(login_with(password)) => 401,
         _ if !files.contains_key(parent) => 409,
         ("MKCOL", Some(_)) => 405,
         ("MKCOL" | "PUT", _) => {

@@ -4,10 +4,14 @@ mod automatic;
 mod faults;
 mod machines;
 mod mock;
+mod network;
+mod passwords;
 mod phone;
 mod real_servers;
+mod recovery;
 mod servers;
 mod setup;
+mod uploads;
 
 use std::{fs, path::Path};
 
@@ -18,6 +22,7 @@ use self::mock::Mock;
 use crate::support::{FLAUTHCTL, Home, Output, PASSPHRASE, Run};
 
 const SYNC_PASSWORD: &str = "gravel otter plum violin";
+const NEW_PASSWORD: &str = "cobalt wren medlar tuba";
 const WEBDAV_PASSWORD: &str = "dav pässword 7Q";
 const PHONE_FILE: &str = "backup-otpauth.flauth";
 
@@ -45,6 +50,15 @@ fn set_up_with(home: &Home, arguments: &[&str], env: &[(&str, &str)]) -> Output 
         .run_with(PASSPHRASE)
 }
 
+/// `sync password` with no terminal.
+fn change_password(home: &Home, new: &str) -> Output {
+    let mut command = home.command(FLAUTHCTL);
+    command
+        .args(["sync", "password", "--stdin"])
+        .env("FLAUTH_NEW_SYNC_PASSWORD", new)
+        .run_with(PASSPHRASE)
+}
+
 /// A new machine with these accounts, which has synced once.
 #[track_caller]
 fn machine(arguments: &[&str], uris: &[&str]) -> Home {
@@ -60,6 +74,10 @@ fn sync(home: &Home) {
 
 fn sync_status(home: &Home) -> Value {
     home.ctl(&["sync", "status", "--json"]).json()
+}
+
+fn warnings(home: &Home) -> String {
+    home.status()["warnings"].to_string()
 }
 
 fn issuers(home: &Home) -> Vec<String> {

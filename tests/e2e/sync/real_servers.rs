@@ -1,4 +1,4 @@
-//! Against rclone, and Apache over TLS.
+//! Against rclone, Apache over TLS, copyparty and WsgiDAV.
 
 use std::{
     io::{self, Read},
@@ -95,6 +95,11 @@ fn machines_converge_and_a_stale_phone_only_adds(server: &Server, options: &[&st
     let before = snapshot();
     homes.iter().for_each(|home| assert_eq!(home.ctl(&["sync"]).ok(), "Nothing new."));
     assert!(before.len() == 4 && snapshot() == before);
+
+    homes.iter().for_each(|home| drop(change_password(home, NEW_PASSWORD).ok()));
+    let written = fs::read(server.file(folder).join(PHONE_FILE)).unwrap();
+    assert_eq!(on_phone(&written, NEW_PASSWORD), expected);
+    set_up_with(&Home::unlocked(), &arguments, &[]).fails(4, "wrong sync password");
 }
 
 /// An automatic sync elsewhere may be in the middle of an upload.
@@ -107,6 +112,30 @@ fn sync_until_clean(home: &Home) {
 #[ignore = "needs rclone and curl"]
 fn machines_converge_through_rclone() {
     machines_converge_and_a_stale_phone_only_adds(&Server::rclone(), &[]);
+}
+
+#[test]
+#[ignore = "needs tests/install-webdav-servers and curl"]
+fn machines_converge_through_copyparty() {
+    machines_converge_and_a_stale_phone_only_adds(&Server::copyparty("rwd"), &[]);
+}
+
+#[test]
+#[ignore = "needs tests/install-webdav-servers and curl"]
+fn machines_converge_through_wsgidav() {
+    machines_converge_and_a_stale_phone_only_adds(&Server::wsgidav(), &[]);
+}
+
+#[test]
+#[ignore = "needs tests/install-webdav-servers"]
+fn copyparty_is_found_out_where_it_keeps_an_upload_under_another_name() {
+    let server = Server::copyparty("rw");
+    let home = machine(&[&server.url()], &[&totp("Finch")]);
+    home.add(&totp("Heron"));
+    for _ in 0..2 {
+        home.ctl(&["sync"]).fails(1, "may replace and read files");
+    }
+    assert!(home.ctl(&["doctor"]).says(1, "problem").stdout.contains("does not count as stored"));
 }
 
 #[test]

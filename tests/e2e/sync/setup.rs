@@ -66,6 +66,20 @@ fn status_shows_the_last_success_and_off_forgets_it_all() {
 }
 
 #[test]
+fn a_copied_vault_that_is_locked_is_not_said_to_have_no_sync() {
+    let server = Mock::start();
+    let original = machine(&[&server.url], &[]);
+    let copy = Home::new();
+    fs::copy(original.data("vault"), copy.data("vault")).unwrap();
+    assert!(copy.ctl(&["sync", "status"]).ok().contains("locked and may hold settings"));
+    assert_eq!(sync_status(&copy)["known"], false);
+    copy.unlock(PASSPHRASE).ok();
+    assert_eq!(sync_status(&copy)["enabled"], true);
+    copy.ctl(&["sync", "off"]).ok();
+    assert!(copy.ctl(&["sync", "status"]).ok().contains("not set up"));
+}
+
+#[test]
 #[ignore = "needs tmux"]
 fn on_a_terminal_setup_offers_a_password_and_asks_for_the_phones() {
     let server = Mock::start();

@@ -1,13 +1,17 @@
 //! `flauthctl sync`.
 
+mod change_password;
+mod passwords;
+mod rekey;
 mod report;
 mod setup;
 
 use flauth_proto::{
-    Request,
-    sync::{Report, SyncReply, SyncRequest},
+    Error, Request, State,
+    sync::{Change, Remote, Report, SyncError, SyncReply, SyncRequest},
 };
 
+pub(super) use self::rekey::advise_after_rekey;
 use crate::{
     cli::{Failure, Input, Session, output, prompt},
     connection::ClientError,
@@ -34,6 +38,12 @@ pub(crate) enum Command {
 #[derive(clap::Subcommand)]
 pub(crate) enum Action {
     Setup(setup::Setup),
+    /// Change the sync password, or take the one that another machine has changed it to
+    ///
+    /// It asks for the PIN and the new password, and for the WebDAV password if the server refuses
+    /// the stored one. Without a terminal, set FLAUTH_NEW_SYNC_PASSWORD, and FLAUTH_WEBDAV_PASSWORD
+    /// if that has changed too.
+    Password,
     /// Merge with the remote, and report what came and went (the default)
     Now,
     /// Replace the phone's file with the accounts that are here
@@ -60,11 +70,13 @@ impl Command {
                 output::say("Sync is set up.");
                 exchange(session, SyncRequest::Now)?
             }
+            Action::Password => return change_password::run(session, json),
             Action::Now => exchange(session, SyncRequest::Now)?,
             Action::Pull => exchange(session, SyncRequest::Pull)?,
             Action::Push { yes } => push(session, yes)?,
             Action::Status => {
                 return match session.call_once(&Request::Sync(SyncRequest::Status))? {
+                    SyncReply::Status(None) if is_locked(session)? => report::print_unknown(json),
                     SyncReply::Status(status) => report::print_status(status.as_ref(), json),
                     _ => Err(unexpected()),
                 };
@@ -76,6 +88,25 @@ impl Command {
             }
         };
         report::print(report, json)
+    }
+}
+
+fn is_locked(session: &mut Session) -> Result<bool, Failure> {
+    Ok(matches!(session.status()?.state, State::Locked | State::LockedOut))
+}
+
+fn send(session: &mut Session, change: &Change) -> Result<SyncReply, Failure> {
+    let reply =
+        session.with_proof(|credential| Request::Sync(change.clone().into_request(credential)));
+    let names_folder = matches!(change, Change::Connect { remote, .. } if matches!(**remote, Remote::Folder { .. }));
+    match reply.as_ref().err().and_then(Failure::daemon_error) {
+        // A daemon of an earlier release takes what carries the change for a folder.
+        Some(Error::Sync(SyncError::BadSetting { reason }))
+            if !names_folder && reason.contains("absolute path") =>
+        {
+            Err(Error::UnknownRequest.into())
+        }
+        _ => reply,
     }
 }
 

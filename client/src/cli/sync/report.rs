@@ -70,19 +70,35 @@ fn lines(report: &Report) -> Vec<String> {
     lines
 }
 
+/// For a locked vault that has not synced from this folder. It may have been copied here.
+pub(super) fn print_unknown(json: bool) -> Result<(), Failure> {
+    if json {
+        return print_status_json(None, false);
+    }
+    output::print(
+        "No sync is on record here, but the vault is locked and may hold settings for one. Run \
+         `flauthctl unlock` and ask again.",
+    )
+}
+
+fn print_status_json(status: Option<&SyncStatus>, is_known: bool) -> Result<(), Failure> {
+    let error = status.and_then(|status| status.last_error.as_ref());
+    output::print_json(&json!({
+        "known": is_known,
+        "enabled": status.is_some(),
+        "remote": status.and_then(|status| status.remote.as_ref()),
+        "last_success": status.and_then(|status| status.last_success),
+        "remote_modified": status.and_then(|status| status.remote_modified),
+        "last_error": error.map(|(_, message)| message),
+        "last_error_at": error.map(|(at, _)| at),
+        "unsent_since": status.and_then(|status| status.unsent_since),
+        "clock_skew": status.and_then(|status| status.clock_skew),
+    }))
+}
+
 pub(super) fn print_status(status: Option<&SyncStatus>, json: bool) -> Result<(), Failure> {
     if json {
-        let error = status.and_then(|status| status.last_error.as_ref());
-        return output::print_json(&json!({
-            "enabled": status.is_some(),
-            "remote": status.and_then(|status| status.remote.as_ref()),
-            "last_success": status.and_then(|status| status.last_success),
-            "remote_modified": status.and_then(|status| status.remote_modified),
-            "last_error": error.map(|(_, message)| message),
-            "last_error_at": error.map(|(at, _)| at),
-            "unsent_since": status.and_then(|status| status.unsent_since),
-            "clock_skew": status.and_then(|status| status.clock_skew),
-        }));
+        return print_status_json(status, true);
     }
     let Some(status) = status else { return output::print(text::sentence(&SyncError::NotSetUp)) };
     let error = status.last_error.as_ref().map(|(at, message)| format!("{}: {message}", date(*at)));

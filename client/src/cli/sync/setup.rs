@@ -1,7 +1,6 @@
 //! `flauthctl sync setup`.
 
 use std::{
-    env,
     fs::File,
     io::Read,
     path::{self, Path, PathBuf},
@@ -9,16 +8,19 @@ use std::{
 
 use flauth_otp::{SecretText, backup};
 use flauth_proto::{
-    Error, Request,
-    sync::{Phone, Remote, SyncError, SyncReply, SyncRequest},
+    Error,
+    sync::{Change, Phone, Proxies, Remote, SyncError, SyncReply},
 };
 
+use super::{
+    passwords::{self, WEBDAV_PASSWORD, ask, from_env, missing},
+    rekey, send,
+};
 use crate::{
     cli::{Failure, Session, output, prompt::Prompt, transfer::PASSWORD_VARIABLE as SYNC_PASSWORD},
     text,
 };
 
-const WEBDAV_PASSWORD: &str = "FLAUTH_WEBDAV_PASSWORD";
 const PHONE_PASSWORD: &str = "FLAUTH_PHONE_PASSWORD";
 const MAX_CERTIFICATE_BYTES: u64 = 1 << 20;
 
@@ -27,6 +29,8 @@ const MAX_CERTIFICATE_BYTES: u64 = 1 << 20;
 /// It asks for the PIN, the WebDAV password and the sync password, which encrypts the files and is
 /// the same on every machine. Without a terminal, set FLAUTH_WEBDAV_PASSWORD and
 /// FLAUTH_BACKUP_PASSWORD, and FLAUTH_PHONE_PASSWORD if the phone's file has its own.
+///
+/// The proxy variables of this shell are read as curl reads them, and kept with the settings.
 #[derive(clap::Args)]
 pub(crate) struct Setup {
     /// The WebDAV address, or a folder that another program syncs
@@ -70,18 +74,26 @@ impl Setup {
             password: from_env(PHONE_PASSWORD),
             write_if_weak: self.write_weak_phone_file,
         });
+        let proxies = Proxies::from_env().filter(|_| self.is_server());
+        let was_stopped = rekey::stopped_status(session)?.is_some();
         let mut owes_consent = false;
         loop {
-            let reply = session.with_proof(|credential| {
-                let (remote, password, phone) =
-                    (remote.clone().into(), password.clone(), phone.clone());
-                Request::Sync(SyncRequest::Setup { credential, remote, password, phone })
-            });
+            let change = Change::Connect {
+                remote: remote.clone().into(),
+                password: password.clone(),
+                phone: phone.clone(),
+                proxies: proxies.clone(),
+            };
+            let reply = send(session, &change);
             let failure = match reply {
                 Ok(SyncReply::PasswordNeeded { suggestion }) => {
                     let prompt = prompt.ok_or_else(|| missing("sync password", SYNC_PASSWORD))?;
                     password = Some(match suggestion {
-                        Some(suggestion) => choose_password(prompt, suggestion)?,
+                        Some(suggestion) => passwords::choose(
+                            prompt,
+                            "No machine syncs here yet. The files need a strong sync password.",
+                            suggestion,
+                        )?,
                         None => ask(prompt, "Sync password, as on your other machines: ")?,
                     });
                     continue;
@@ -92,7 +104,12 @@ impl Setup {
                         (phone.write_if_weak, owes_consent) = (true, false);
                         continue;
                     }
-                    _ => return Ok(()),
+                    _ => {
+                        if was_stopped {
+                            output::say(rekey::AFTER_SETUP);
+                        }
+                        return Ok(());
+                    }
                 },
                 Err(failure) => failure,
             };
@@ -169,36 +186,6 @@ fn consents_to_weak(prompt: &Prompt) -> Result<bool, Failure> {
          in it. Unless you agree, the file is only read.",
     );
     prompt.confirm("Write your accounts to it all the same?")
-}
-
-fn choose_password(prompt: &Prompt, suggestion: SecretText) -> Result<SecretText, Failure> {
-    prompt.write(&format!(
-        "No machine syncs here yet. The files need a strong sync password, which you\n\
-         will give to your other machines and the phone. Here is one:\n\n    {}\n\n",
-        suggestion.expose()
-    ))?;
-    if prompt.confirm("Have you written it down, and want to use it?")? {
-        return Ok(suggestion);
-    }
-    prompt.new_secret("sync password", |typed| {
-        if backup::is_weak_password(typed) {
-            return Err("That is too easy to guess. Use four unrelated words or more.".to_owned());
-        }
-        Ok(())
-    })
-}
-
-fn ask(prompt: &Prompt, question: &str) -> Result<SecretText, Failure> {
-    let typed = prompt.secret(question)?;
-    if typed.expose().is_empty() { Err(Failure::cancelled()) } else { Ok(typed) }
-}
-
-fn from_env(variable: &str) -> Option<SecretText> {
-    env::var(variable).ok().filter(|value| !value.is_empty()).map(SecretText::from)
-}
-
-fn missing(what: &str, variable: &str) -> Failure {
-    Failure::usage(format!("give the {what} on a terminal, or in {variable}"))
 }
 
 fn read_certificates(path: &Path) -> Result<String, Failure> {

@@ -2,10 +2,7 @@
 
 use std::{fs, io, sync::Arc};
 
-use tokio::{
-    io::{AsyncRead, AsyncWrite},
-    net::TcpStream,
-};
+use tokio::io::{AsyncRead, AsyncWrite};
 use tokio_rustls::{
     TlsConnector,
     rustls::{
@@ -54,11 +51,11 @@ impl Tls {
         Ok(Self(Arc::new(config).into()))
     }
 
-    pub(crate) async fn connect(
+    pub(crate) async fn connect<S: AsyncRead + AsyncWrite + Unpin + Send>(
         &self,
         host: &str,
-        stream: TcpStream,
-    ) -> io::Result<impl AsyncRead + AsyncWrite + Unpin + use<>> {
+        stream: S,
+    ) -> io::Result<impl AsyncRead + AsyncWrite + Unpin + Send + use<S>> {
         let name = ServerName::try_from(host.to_owned()).map_err(io::Error::other)?;
         self.0.connect(name, stream).await
     }

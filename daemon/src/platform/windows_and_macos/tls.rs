@@ -2,10 +2,7 @@
 
 use std::io;
 
-use tokio::{
-    io::{AsyncRead, AsyncWrite},
-    net::TcpStream,
-};
+use tokio::io::{AsyncRead, AsyncWrite};
 use tokio_native_tls::{
     TlsConnector,
     native_tls::{self, Certificate, Protocol},
@@ -30,11 +27,11 @@ impl Tls {
         Ok(Self(builder.build().map_err(io::Error::other)?.into()))
     }
 
-    pub(crate) async fn connect(
+    pub(crate) async fn connect<S: AsyncRead + AsyncWrite + Unpin + Send>(
         &self,
         host: &str,
-        stream: TcpStream,
-    ) -> io::Result<impl AsyncRead + AsyncWrite + Unpin + use<>> {
+        stream: S,
+    ) -> io::Result<impl AsyncRead + AsyncWrite + Unpin + Send + use<S>> {
         self.0.connect(host, stream).await.map_err(io::Error::other)
     }
 }

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::Error;
+use flauth_proto::{Error, sync::SyncError};
 
 use super::{
     File, Listed, MACHINES_FOLDER, MAX_FILE_BYTES, PHONE_FILE, bad_setting, file_too_large,
@@ -40,7 +40,9 @@ impl Folder {
         let root = self.0.clone();
         off_thread(move || {
             // A missing folder may be a drive that is not mounted, so only setup creates it.
-            fs::metadata(&root).map_err(files::failed("read", &root))?;
+            if !root.try_exists().map_err(files::failed("read", &root))? {
+                return Err(SyncError::FolderMissing { path: root.display().to_string() }.into());
+            }
             let machines = root.join(MACHINES_FOLDER);
             let listed = |entry: io::Result<fs::DirEntry>| {
                 let entry = entry?;
@@ -89,6 +91,21 @@ impl Folder {
         off_thread(move || Ok(modified(&path))).await
     }
 
+    /// Syncthing, Nextcloud and Dropbox all have the word in the names of their copies.
+    pub(super) async fn conflict_copies(&self) -> Result<usize, Error> {
+        let folders = [self.0.clone(), self.0.join(MACHINES_FOLDER)];
+        off_thread(move || {
+            let entries = folders.iter().flat_map(fs::read_dir).flatten().flatten();
+            let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+            let is_ours = |name: &str| {
+                name.starts_with(PHONE_FILE.trim_end_matches(".flauth"))
+                    || name.get(..32).is_some_and(is_machine_name)
+            };
+            Ok(names.filter(|name| is_ours(name) && name.contains("conflict")).count())
+        })
+        .await
+    }
+
     fn path(&self, file: File<'_>) -> PathBuf {
         file.segments().iter().fold(self.0.clone(), |path, segment| path.join(segment))
     }
@@ -96,11 +113,14 @@ impl Folder {
 
 /// Watches for the phone's file and those of other machines than `own`.
 pub(crate) async fn watch(folder: String, own: String) -> Option<FolderWatch> {
+    let root = PathBuf::from(&folder);
+    let folders = [root.clone(), root.join(MACHINES_FOLDER)];
     let matters = move |path: &Path| {
         let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
-        name == PHONE_FILE || name == MACHINES_FOLDER || is_machine_name(name) && name != own
+        // A watch goes along with a folder that is moved, and would miss the one in its place.
+        let is_folder = path == root || name == MACHINES_FOLDER;
+        is_folder || name == PHONE_FILE || is_machine_name(name) && name != own
     };
-    let folders = [PathBuf::from(&folder), Path::new(&folder).join(MACHINES_FOLDER)];
     let watch = off_thread(move || Ok(FolderWatch::new(&folders, matters))).await.ok()?;
     watch.inspect_err(|_| tracing::warn!("cannot watch the sync folder")).ok()
 }

@@ -7,7 +7,10 @@ use std::{cell::Cell, time::Duration};
 
 use data_encoding::BASE64;
 use flauth_otp::SecretText;
-use flauth_proto::{Error, sync::SyncError};
+use flauth_proto::{
+    Error,
+    sync::{Proxies, SyncError},
+};
 use http_body_util::{BodyExt, Full};
 use hyper::{
     HeaderMap, Request,
@@ -15,23 +18,20 @@ use hyper::{
     header::{self, HeaderName},
 };
 use hyper_util::rt::TokioIo;
-use tokio::{
-    io::{AsyncRead, AsyncWrite},
-    net::TcpStream,
-    time::timeout,
-};
-use url::{Host, Origin, Position, Url};
+use url::{Origin, Position, Url};
 use zeroize::Zeroizing;
 
-use super::{MAX_FILE_BYTES, bad_setting, brief_pause, file_too_large, http_date, pause};
-use crate::{clock, crypto::off_thread, platform::network::Tls};
+use super::{
+    MAX_FILE_BYTES, bad_setting, brief_pause, file_too_large, http_date, pause,
+    route::{Route, SILENCE, Stream, is_loopback, load_tls, unreachable, within},
+};
+use crate::{clock, platform::network::Tls};
 
-/// For how long a server may stay silent. It is below the grace, so that a dead server counts as
-/// a failure before the lock cuts the sync short.
-const SILENCE: Duration = Duration::from_secs(20);
 /// The slowest upload that is waited for.
 const MIN_BYTES_PER_SECOND: u64 = 100_000;
 const MAX_REDIRECTS: usize = 5;
+/// Nextcloud refuses an upload that is dated on the first day of 1970.
+const EARLIEST_FILE_TIME: u64 = 24 * 3600 + 1;
 /// The pauses before a request is tried again.
 const PAUSES: [Duration; 2] = [Duration::from_millis(300), Duration::from_secs(1)];
 
@@ -42,7 +42,9 @@ pub(super) struct Client {
     /// `None` for a plain HTTP server.
     tls: Option<Tls>,
     allow_http: bool,
+    proxies: Proxies,
     clock_skew: Cell<Option<i64>>,
+    requests: Cell<u32>,
 }
 
 pub(super) struct Response {
@@ -59,6 +61,7 @@ impl Client {
         password: &SecretText,
         certificates: Option<String>,
         allow_http: bool,
+        proxies: Proxies,
     ) -> Result<Self, Error> {
         if user.contains(':') {
             return Err(bad_setting("a WebDAV user name cannot hold a colon. Check --user").into());
@@ -75,12 +78,18 @@ impl Client {
             authorization,
             tls,
             allow_http,
+            proxies,
             clock_skew: Cell::new(None),
+            requests: Cell::new(0),
         })
     }
 
     pub(super) fn clock_skew(&self) -> Option<i64> {
         self.clock_skew.get()
+    }
+
+    pub(super) fn requests(&self) -> u32 {
+        self.requests.get()
     }
 
     /// Like [`Self::send_once`], but asks again after a failure that may pass at once.
@@ -151,11 +160,13 @@ impl Client {
         url: &Url,
         body: Bytes,
     ) -> Result<Response, Error> {
-        let is_ours = url.origin() == self.origin;
+        let (is_ours, route) = (url.origin() == self.origin, Route::to(url, &self.proxies)?);
+        let host = &url[Position::BeforeHost..Position::AfterPort];
+        let path = &url[Position::BeforePath..Position::AfterQuery];
         let mut request = Request::builder()
             .method(method)
-            .uri(&url[Position::BeforePath..Position::AfterQuery])
-            .header(header::HOST, &url[Position::BeforeHost..Position::AfterPort])
+            .uri(if route.is_forwarded() { format!("http://{host}{path}") } else { path.into() })
+            .header(header::HOST, host)
             .header(header::USER_AGENT, concat!("flauthd/", env!("CARGO_PKG_VERSION")))
             .header(header::ACCEPT_ENCODING, "identity")
             .header(header::CACHE_CONTROL, "no-cache");
@@ -163,36 +174,43 @@ impl Client {
             "PROPFIND" => {
                 request.header("depth", "1").header(header::CONTENT_TYPE, "application/xml")
             }
-            "PUT" if body.is_ascii() => request.header(header::CONTENT_TYPE, "text/plain"),
-            "PUT" => request.header(header::CONTENT_TYPE, "application/octet-stream"),
+            "PUT" => {
+                let kind = if body.is_ascii() { "text/plain" } else { "application/octet-stream" };
+                // Without a time, copyparty keeps the old file and gives the upload a new name.
+                request.header(header::CONTENT_TYPE, kind).header("x-oc-mtime", self.server_time())
+            }
+            // Some servers and proxies answer 411 without it.
+            "MKCOL" => request.header(header::CONTENT_LENGTH, 0),
             // Without it IIS answers 404 for a file of a type that it does not know.
             _ => request.header("translate", "f"),
         };
         if is_ours {
             request = request.header(header::AUTHORIZATION, self.authorization.expose());
         }
+        if let Some(login) = route.proxy_login() {
+            request = request.header(header::PROXY_AUTHORIZATION, login);
+        }
         let patience = SILENCE + Duration::from_secs(body.len() as u64 / MIN_BYTES_PER_SECOND);
         let request = request.body(Full::new(body)).map_err(unreachable)?;
 
-        let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
-        let port = url.port_or_known_default().unwrap_or_default();
-        let stream =
-            within(SILENCE, TcpStream::connect((host, port))).await?.map_err(unreachable)?;
-        stream.set_nodelay(true).map_err(unreachable)?;
-        let (response, skew) = if url.scheme() == "https" {
-            let tls = match &self.tls {
-                Some(tls) => tls,
-                None => &load_tls(None).await?,
-            };
-            let stream = within(SILENCE, tls.connect(host, stream)).await?.map_err(insecure)?;
-            exchange(stream, method, request, patience).await?
-        } else {
-            exchange(stream, method, request, patience).await?
-        };
+        let stream = route.connect(self.tls.as_ref()).await?;
+        self.requests.set(self.requests.get().saturating_add(1));
+        let (response, skew) = exchange(stream, method, request, patience)
+            .await
+            .map_err(|error| route.blame(error))?;
+        if let Some(refusal) = route.refusal(response.status, response.header(header::SERVER)) {
+            return Err(refusal.into());
+        }
         if is_ours {
             self.clock_skew.set(skew);
         }
         Ok(response)
+    }
+
+    /// By the server's clock, so that ours cannot misdate a file.
+    fn server_time(&self) -> u64 {
+        let now = clock::unix_seconds().saturating_add_signed(self.clock_skew().unwrap_or(0));
+        now.max(EARLIEST_FILE_TIME)
     }
 }
 
@@ -245,7 +263,7 @@ impl Response {
 
 /// The response, and by how many seconds the server's clock is ahead.
 async fn exchange(
-    stream: impl AsyncRead + AsyncWrite + Unpin,
+    stream: Box<dyn Stream>,
     method: &'static str,
     request: Request<Full<Bytes>>,
     patience: Duration,
@@ -261,7 +279,10 @@ async fn exchange(
         let mut response = Response { method, status, headers, body: Vec::new() };
         let date = response.header(header::DATE).and_then(http_date);
         let skew = date.and_then(|date| date.checked_signed_diff(clock::unix_seconds()));
-        while let Some(frame) = within(SILENCE, incoming.frame()).await? {
+        // Only the status of a refusal counts, and a server may well hang up in the rest of it.
+        while status < 300
+            && let Some(frame) = within(SILENCE, incoming.frame()).await?
+        {
             let data = frame.map_err(|_| SyncError::CutOff)?.into_data();
             response.body.extend_from_slice(&data.unwrap_or_default());
             if response.body.len() > MAX_FILE_BYTES {
@@ -281,31 +302,6 @@ async fn exchange(
     }
 }
 
-async fn load_tls(certificates: Option<String>) -> Result<Tls, Error> {
-    off_thread(move || Ok(Tls::new(certificates.as_deref()).map_err(insecure)?)).await
-}
-
-async fn within<T>(limit: Duration, work: impl Future<Output = T>) -> Result<T, SyncError> {
-    timeout(limit, work).await.map_err(|_| SyncError::TimedOut)
-}
-
-fn is_loopback(url: &Url) -> bool {
-    match url.host() {
-        Some(Host::Domain(name)) => name == "localhost",
-        Some(Host::Ipv4(address)) => address.is_loopback(),
-        Some(Host::Ipv6(address)) => address.is_loopback(),
-        None => false,
-    }
-}
-
-fn unreachable(cause: impl ToString) -> SyncError {
-    SyncError::Unreachable { cause: cause.to_string() }
-}
-
-fn insecure(cause: std::io::Error) -> SyncError {
-    SyncError::Tls { cause: cause.to_string() }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -321,7 +317,8 @@ mod tests {
             ("http://dav.test", true, true),
         ] {
             // A client connects only when it sends.
-            let made = Client::new(&url.parse().unwrap(), "u", &"p".into(), None, allow_http).await;
+            let (server, proxies) = (url.parse().unwrap(), Proxies::default());
+            let made = Client::new(&server, "u", &"p".into(), None, allow_http, proxies).await;
             assert_eq!(made.err(), (!expected).then_some(SyncError::PlainHttp.into()), "{url}");
         }
     }

@@ -3,13 +3,14 @@
 mod folder;
 mod http;
 pub(super) mod listing;
+mod route;
 mod webdav;
 
 use std::time::Duration;
 
 use flauth_proto::{
     Error,
-    sync::{Remote as Settings, SyncError},
+    sync::{Proxies, Remote as Settings, SyncError},
 };
 
 pub(super) use self::folder::watch;
@@ -32,12 +33,23 @@ pub(super) enum File<'a> {
 }
 
 impl File<'_> {
+    pub(super) fn not_stored(self) -> SyncError {
+        SyncError::NotStored { name: self.segments().join("/") }
+    }
+
     fn segments(&self) -> Vec<&str> {
         match self {
             Self::Phone => vec![PHONE_FILE],
             Self::Machine(name) => vec![MACHINES_FOLDER, name],
         }
     }
+}
+
+/// What reading a file back showed.
+pub(super) enum Upload {
+    Stored,
+    /// What is there in its place.
+    Differs(Option<Vec<u8>>),
 }
 
 /// A file in the machines' folder.
@@ -54,14 +66,16 @@ pub(super) enum Remote {
 }
 
 impl Remote {
-    /// Checks the settings. Nothing is sent yet.
-    pub(super) async fn new(settings: &Settings) -> Result<Self, Error> {
+    /// Checks the settings. Nothing is sent yet. Without `proxies`, the daemon's own count.
+    pub(super) async fn new(settings: &Settings, proxies: Option<&Proxies>) -> Result<Self, Error> {
         Ok(match settings {
             Settings::Folder { path } => Self::Folder(Folder::new(path)?),
             Settings::WebDav { url, path, user, password, certificates, allow_http } => {
                 let folder = webdav::folder_url(url, path)?;
+                let proxies = proxies.cloned().or_else(Proxies::from_env).unwrap_or_default();
+                let trusted = certificates.clone();
                 let client =
-                    http::Client::new(&folder, user, password, certificates.clone(), *allow_http);
+                    http::Client::new(&folder, user, password, trusted, *allow_http, proxies);
                 Self::WebDav(Box::new(WebDav { client: client.await?, folder }))
             }
         })
@@ -114,11 +128,24 @@ impl Remote {
         self.read(file).await
     }
 
-    pub(super) async fn write(&self, file: File<'_>, content: Vec<u8>) -> Result<(), Error> {
+    /// It does not count until [`Self::read_back`] has seen it.
+    pub(super) async fn write(&self, file: File<'_>, content: &[u8]) -> Result<(), Error> {
         match self {
-            Self::WebDav(server) => server.write(file, content).await,
-            Self::Folder(folder) => folder.write(file, content).await,
+            Self::WebDav(server) => server.write(file, content.to_vec()).await,
+            Self::Folder(folder) => folder.write(file, content.to_vec()).await,
         }
+    }
+
+    /// A server may answer with success and keep the old file, or a part of the new one.
+    pub(super) async fn read_back(&self, file: File<'_>, content: &[u8]) -> Result<Upload, Error> {
+        if self.read(file).await?.as_deref() == Some(content) {
+            return Ok(Upload::Stored);
+        }
+        pause(SECOND_LOOK).await;
+        Ok(match self.read(file).await? {
+            Some(there) if there == content => Upload::Stored,
+            there => Upload::Differs(there),
+        })
     }
 
     /// When the phone's file or a machine's last changed, in Unix seconds.
@@ -129,6 +156,22 @@ impl Remote {
             Self::Folder(folder) => folder.modified(File::Phone).await?,
         };
         Ok(machines.iter().filter_map(|file| file.modified).chain(phone).max())
+    }
+
+    /// How many copies the program that carries a folder has made of our files, in conflicts.
+    pub(super) async fn conflict_copies(&self) -> Result<usize, Error> {
+        match self {
+            Self::WebDav(_) => Ok(0),
+            Self::Folder(folder) => folder.conflict_copies().await,
+        }
+    }
+
+    /// How many a server has had from us so far.
+    pub(super) fn requests(&self) -> u32 {
+        match self {
+            Self::WebDav(server) => server.client.requests(),
+            Self::Folder(_) => 0,
+        }
     }
 
     /// Seconds by which the server's clock was ahead at its last answer.

@@ -1,0 +1,89 @@
+//! What sync keeps inside the vault. An earlier release passes over the fields that it lacks.
+
+use flauth_otp::SecretText;
+use flauth_proto::sync::{Phone, Proxies, Remote, SyncError};
+use serde::{Deserialize, Serialize};
+
+use super::{machine_file::Keys, merge::Marks, salts::Salts};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Stored {
+    /// `None` while sync is off or stopped.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) link: Option<Box<Link>>,
+    /// The link that a rekey stopped. Here, an earlier release takes sync for off.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) stopped: Option<Box<Link>>,
+    /// Kept while sync is off too, or the next setup could undo what was edited meanwhile.
+    #[serde(default)]
+    pub(super) marks: Marks,
+    /// Kept while sync is off too, as that is one way to change the password.
+    #[serde(default, skip_serializing_if = "Salts::is_empty")]
+    pub(super) salts: Salts,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Link {
+    pub(super) remote: Remote,
+    pub(super) keys: Keys,
+    pub(super) phone: Option<Phone>,
+    /// Counts the changes that other machines must hear of.
+    pub(super) edits: u64,
+    /// As the shell that ran setup had them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) proxies: Option<Proxies>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) handover: Option<Handover>,
+    /// They open the phone's file until it is under the present password. None is written under.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) former_phone_passwords: Vec<SecretText>,
+}
+
+/// Machine files that have yet to come under a new password. It is saved before the first is
+/// touched, so the next sync finishes what a lock or a crash cuts short.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Handover {
+    /// This machine changes the password. Once its own file does not open, another machine stops
+    /// uploading, whatever its release.
+    EveryFile { former: Keys },
+    /// The password was changed elsewhere, and this machine's file was left behind.
+    OwnFile { former: Option<Keys> },
+}
+
+impl Handover {
+    /// The keys that may open a file besides the present ones.
+    pub(super) fn former_keys(&mut self, is_own: bool) -> Option<&mut Keys> {
+        match self {
+            Self::EveryFile { former } => Some(former),
+            Self::OwnFile { former } => former.as_mut().filter(|_| is_own),
+        }
+    }
+}
+
+impl Stored {
+    /// Stops sync until it is set up again, and says whether it ran.
+    pub(crate) fn stop(&mut self) -> bool {
+        let Some(link) = self.link.take() else { return false };
+        self.stopped = Some(link);
+        true
+    }
+
+    pub(super) fn running(&self) -> Result<&Link, SyncError> {
+        let why_not =
+            if self.stopped.is_some() { SyncError::StoppedByRekey } else { SyncError::NotSetUp };
+        self.link.as_deref().ok_or(why_not)
+    }
+
+    /// The link, even if it is stopped.
+    pub(super) fn settings(&self) -> Option<&Link> {
+        self.link.as_deref().or(self.stopped.as_deref())
+    }
+
+    /// Forgets the remote and the passwords.
+    pub(super) fn turn_off(&mut self) -> Result<(), SyncError> {
+        let link = self.link.take().or(self.stopped.take()).ok_or(SyncError::NotSetUp)?;
+        self.salts.meet(link.keys.salts());
+        Ok(())
+    }
+}
