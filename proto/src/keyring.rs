@@ -21,7 +21,11 @@ impl KeyringError {
     pub(crate) fn remedy(&self) -> &'static str {
         match self {
             Self::KeyMissing => "Set a new way in with `flauthctl passwd --recovery`",
-            Self::Unavailable { .. } | Self::Locked | Self::Silent => {
+            Self::Locked => {
+                "Run `flauthctl unlock` on the desktop, where it can ask for its password. Without \
+                 it, only a passphrase or the recovery key works (`flauthctl unlock --recovery`)"
+            }
+            Self::Unavailable { .. } | Self::Silent => {
                 "Start or unlock it and try again. Without it, only a passphrase or the recovery \
                  key works (`flauthctl unlock --recovery`)"
             }

@@ -61,7 +61,8 @@ fn a_locked_absent_or_silent_keyring_is_its_own_error_and_costs_no_try() {
         .fails(1, "locked");
     home.ctl(&["lock"]).ok();
     drop(keyring);
-    home.unlock("4711").fails(1, "no keyring is available");
+    home.unlock("4711")
+        .fails(1, "no keyring is available (this vault's key is in gnome-keyring, which");
     assert_eq!(home.status()["attempts_left"], 5);
 
     let keyring = Keyring::start(&bus);
@@ -171,6 +172,14 @@ fn a_locked_copy_of_a_device_key_that_was_removed_is_reported() {
     let bus = Bus::session(&home);
     let keyring = Keyring::start(&bus);
     init_with_pin(&home);
+    copy_key_to_session_collection(&home, &keyring);
+    keyring.lock();
+    home.ctl_with(&["passwd", "--passphrase", "--stdin"], format!("4711\n{PASSPHRASE}\n"))
+        .says(0, "still in the keyring");
+}
+
+/// That collection is not the default one, and has no password to be locked with.
+fn copy_key_to_session_collection(home: &Home, keyring: &Keyring) {
     let vault = fs::read(home.data("vault")).unwrap();
     let header = header_by_the_manual(&vault).0;
     let [vault_id, key_id] =
@@ -180,7 +189,44 @@ fn a_locked_copy_of_a_device_key_that_was_removed_is_reported() {
         .args(["vault", vault_id, "key", key_id])
         .run_with(&keyring.keys()[0])
         .ok();
+}
+
+#[test]
+#[ignore = "needs gnome-keyring"]
+fn a_key_in_a_locked_collection_that_is_not_the_default_is_not_unlocked_for_a_script() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let keyring = Keyring::start(&bus);
+    init_with_pin(&home);
+    let (root, service) = ("/org/freedesktop/secrets", "org.freedesktop.Secret.Service");
+    let session = format!("{root}/collection/session");
+    bus.busctl(&[
+        "call",
+        "org.freedesktop.secrets",
+        root,
+        service,
+        "SetAlias",
+        "so",
+        "default",
+        &session,
+    ])
+    .ok();
     keyring.lock();
-    home.ctl_with(&["passwd", "--passphrase", "--stdin"], format!("4711\n{PASSPHRASE}\n"))
-        .says(0, "still in the keyring");
+    assert!(bus.keyring_is_open());
+    // An attempt to unlock it would end as a refused consent, as no dialog can open here.
+    home.unlock("4711").fails(1, "the keyring is locked");
+}
+
+#[test]
+#[ignore = "needs gnome-keyring"]
+fn with_no_keyring_the_old_device_key_is_not_said_to_be_in_one() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let _keyring = Keyring::start(&bus);
+    let recovery_key = init_with_pin(&home);
+    let moved = with_vault(&fs::read(home.data("vault")).unwrap());
+    let changed = moved
+        .ctl_with(&["passwd", "--recovery", "--stdin"], format!("{recovery_key}\n{PASSPHRASE}\n"))
+        .says(0, "its keyring is out of reach");
+    assert!(!changed.stderr.contains("still in the keyring"));
 }

@@ -95,16 +95,19 @@ impl DeviceKeys {
         }
     }
 
-    /// A key is not lost if its keyring has only given way to another.
+    /// A key is not lost if its keyring is only away.
     pub(super) async fn explain(&self, error: KeyringError) -> KeyringError {
-        if error == KeyringError::KeyMissing
-            && let Some((then, now)) = self.last_keyring().zip(keyring::current().await)
-            && then != now
-        {
-            let cause = format!("this vault's key is in {then}, but {now} runs in its place");
-            return KeyringError::Unavailable { cause };
-        }
-        error
+        let (KeyringError::KeyMissing | KeyringError::Unavailable { .. }, Some(then)) =
+            (&error, self.last_keyring())
+        else {
+            return error;
+        };
+        let change = match keyring::current().await {
+            Some(now) if now == then => return error,
+            Some(now) => format!("but {now} runs in its place"),
+            None => "which does not run".to_owned(),
+        };
+        KeyringError::Unavailable { cause: format!("this vault's key is in {then}, {change}") }
     }
 
     pub(super) fn warning(&self) -> Option<String> {
