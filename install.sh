@@ -12,7 +12,7 @@ Usage: install.sh [--prefix DIR] [--from PATH] [--uninstall]
 
   --prefix DIR  install under DIR (default: ~/.local)
   --from PATH   take the programs from a release archive or a folder, and build nothing
-  --uninstall   remove the programs and the service; the vault stays
+  --uninstall   remove the programs, the launcher entry and the service; the vault stays
 END
 }
 
@@ -59,7 +59,17 @@ install_programs() {
         mv -f "$prefix/bin/.$program.new" "$prefix/bin/$program"
     done
     "$ctl" manuals "$prefix/share"
+    add_launcher || say "Going on without an entry in the list of applications."
     say "Installed Flauth in $prefix/bin."
+}
+
+# Under the prefix only if desktops look there, or if this installs for other users.
+add_launcher() {
+    [ "$(uname)" = Linux ] || return 0
+    case ${SUDO_USER:+sudo}:${XDG_DATA_DIRS:-/usr/local/share:/usr/share}: in
+        sudo:* | *:"$prefix/share":* | *:"$prefix/share/":*) "$ctl" launcher install "$prefix/share" ;;
+        *) "$ctl" launcher install ;;
+    esac
 }
 
 start_service() {
@@ -88,6 +98,8 @@ uninstall() {
     [ -x "$ctl" ] || fail "Flauth is not installed in $prefix. Give the --prefix that you installed with"
     "$ctl" service uninstall || :
     "$ctl" browser uninstall || :
+    "$ctl" launcher uninstall || :
+    "$ctl" launcher uninstall "$prefix/share" || :
     "$ctl" stop || :
     for program in $PROGRAMS; do
         rm -f "$prefix/bin/$program"

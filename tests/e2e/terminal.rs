@@ -133,11 +133,22 @@ fn trash_empty_destroys_only_what_it_showed() {
 
 #[test]
 #[ignore = "needs tmux"]
-fn a_new_pin_without_a_keyring_fails_without_asking_again() {
+fn a_new_pin_without_a_keyring_fails_before_it_is_typed() {
     let home = Home::unlocked();
     let terminal = Tmux::run(&home, "flauthctl passwd --pin");
     terminal.answer("Passphrase:", PASSPHRASE);
-    terminal.answer("New PIN", "4711");
-    terminal.answer("Once more", "4711");
     assert!(terminal.wait_for("[exit 1]").contains("no keyring"));
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn add_shows_a_person_two_codes_in_a_row_and_a_script_one() {
+    let home = Home::new();
+    let _daemon = home.start_daemon_at("2023-11-14 22:13:20");
+    home.init();
+    let screen =
+        Tmux::run(&home, &format!("echo '{GITHUB}' | flauthctl add -")).wait_for("[exit 0]");
+    assert!(screen.contains("511190\nThe next, in ") && screen.contains(" s: 126468"), "{screen}");
+    let piped = home.ctl_with(&["add", "-"], GITHUB);
+    assert!(piped.stdout == "511190\n" && !piped.stderr.contains("126468"), "{piped:?}");
 }

@@ -9,14 +9,14 @@ use flauth_otp::{Account, Details, Params, Secret, SecretText, uri};
 use flauth_proto::{AddOutcome, Code, Request, Target, WhichCode};
 use zeroize::Zeroizing;
 
-use super::{Failure, Input, Session, output, params::ParamFlags, prompt::Prompt, transfer};
+use super::{Failure, Input, Session, codes, output, params::ParamFlags, prompt::Prompt, transfer};
 use crate::{connection::ClientError, text};
 
 const MAX_INPUT_BYTES: u64 = 64 * 1024;
 
 /// Add an account from its otpauth:// URI, QR code or secret
 ///
-/// It shows the first code, for the service to confirm.
+/// It shows the first code, and on a terminal the next, for the service to confirm.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  flauthctl add\n  flauthctl add --qr screenshot.png\n  flauthctl add - < uri.txt\n  flauthctl add - --issuer GitHub --name ana < secret.txt"
@@ -164,5 +164,8 @@ fn add(session: &mut Session, account: Account) -> Result<(), Failure> {
     let Code { code, validity, .. } =
         session.call(&Request::Get { target: Target::Id(id), which: WhichCode::Current })?;
     output::say(format_args!("Its code, valid for {} s:", validity.map_or(0, text::seconds_left)));
-    output::print(code.expose())
+    output::print(code.expose())?;
+    // This one may end as it is typed, and some services want two in a row.
+    validity.into_iter().for_each(|validity| codes::say_next(session, id, validity));
+    Ok(())
 }

@@ -1,8 +1,12 @@
 //! `get`.
 
-use std::{thread, time::Duration};
+use std::{
+    io::{self, IsTerminal},
+    thread,
+    time::Duration,
+};
 
-use flauth_proto::{Code, Error, Request, Target, Validity, WhichCode};
+use flauth_proto::{AccountId, Code, Error, Preview, Request, Target, Validity, WhichCode};
 use serde::Serialize;
 
 use super::{Failure, Session, list::AccountJson, output};
@@ -24,7 +28,7 @@ pub(crate) struct Get {
     /// The account
     #[arg(required = true)]
     query: Vec<String>,
-    /// Put the code on the clipboard instead of printing it
+    /// Put the code on the clipboard instead of printing it. One that is about to end is waited out
     #[arg(short, long, conflicts_with = "json")]
     copy: bool,
     /// Print JSON, with the account and when the code is valid
@@ -61,7 +65,14 @@ impl Get {
         }
         let Code { account, code, validity } = self.fetch(session)?;
         if !self.json {
-            return output::print(code.expose());
+            output::print(code.expose())?;
+            // Standard output may be a script's, and this is for a person who reads the code.
+            if let Some(validity) = validity.filter(|validity| text::ends_soon(*validity).is_some())
+                && io::stdout().is_terminal()
+            {
+                say_next(session, account.id, validity);
+            }
+            return Ok(());
         }
         output::print_json(&CodeJson {
             code: code.expose(),
@@ -109,7 +120,7 @@ impl Get {
                 };
             session.hold_open()?;
             let wait = text::time_until(until);
-            output::say(format_args!("Waiting {} s for a fresh code.", text::whole_seconds(wait)));
+            output::say(text::waiting_for_code(wait));
             thread::sleep(wait.max(SHORTEST_WAIT));
             has_waited = true;
         }
@@ -121,9 +132,24 @@ impl Get {
             Some(wanted) if wanted > period => Err(Failure::usage(format!(
                 "this account's codes last {period} s. Lower --min-validity"
             ))),
-            wanted => Ok(wanted.is_some_and(|wanted| {
-                text::time_until(validity.until) < Duration::from_secs(wanted)
-            })),
+            Some(wanted) => Ok(text::time_until(validity.until) < Duration::from_secs(wanted)),
+            None => Ok(self.copy && !self.next && text::ends_soon(validity).is_some()),
         }
+    }
+}
+
+/// Shows the code after the one that is valid at `validity`. Only on a terminal, as standard error
+/// may be a log.
+pub(super) fn say_next(session: &mut Session, id: AccountId, validity: Validity) {
+    if io::stderr().is_terminal()
+        && let Ok(previews) = session.call_once::<Vec<Preview>>(&Request::Preview { ids: vec![id] })
+        && let Some(Preview { current, next, validity: now, .. }) = previews.first()
+    {
+        let code = if *now == validity { next } else { current };
+        output::say(format_args!(
+            "The next, in {} s: {}",
+            text::seconds_left(validity),
+            code.expose()
+        ));
     }
 }

@@ -7,6 +7,7 @@ mod doctor;
 mod failure;
 mod input;
 mod keys;
+mod launcher;
 mod list;
 mod log;
 mod manage;
@@ -95,6 +96,9 @@ enum Command {
     /// Run the daemon as a service of your login
     #[command(subcommand)]
     Service(service::Command),
+    /// Show Flauth in the desktop's list of applications
+    #[command(subcommand)]
+    Launcher(launcher::Command),
     Doctor(doctor::Doctor),
     #[command(flatten)]
     Completion(completion::Command),
@@ -187,6 +191,7 @@ fn run(arguments: Arguments, service_files: &ServiceFiles) -> Result<(), Failure
         Command::Token(command) => command.run(input, None),
         Command::Log(command) => command.run(input),
         Command::Service(command) => command.run(service_files),
+        Command::Launcher(command) => command.run(service_files),
         Command::Doctor(command) => command.run(),
     }
 }

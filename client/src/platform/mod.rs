@@ -17,7 +17,8 @@ use linux as system;
 #[cfg(target_os = "macos")]
 use macos as system;
 pub(crate) use system::{
-    browsers, clipboard, desktop, dialog, endpoint, files, health, process, service, terminal, tray,
+    browsers, clipboard, desktop, dialog, endpoint, files, health, launcher, process, service,
+    terminal, tray,
 };
 #[cfg(windows)]
 use windows as system;

@@ -10,7 +10,9 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::{AccountId, AccountInfo, Code, Error, Request, Target, Unlocked, WhichCode};
+use flauth_proto::{
+    AccountId, AccountInfo, Code, Error, Preview, Request, Target, Unlocked, WhichCode,
+};
 
 use super::{
     menu::{self, Action, Menu, Notice},
@@ -31,6 +33,17 @@ pub(super) enum Message {
     /// A click found the vault locked, and wants this account's code once it is open.
     NeedsUnlock(AccountId),
     Failed(String),
+    /// The code of this click is near its end, and the next comes after this time.
+    Waiting(Click, Duration),
+    /// That time is over.
+    Fresh(Click),
+}
+
+/// A click on an account.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Click {
+    id: AccountId,
+    number: u64,
 }
 
 /// Runs until Quit. Whatever can wait on the user or the display has a thread of its own.
@@ -41,7 +54,7 @@ pub(super) fn run(panel: &Panel, sender: Sender<Message>, messages: &Receiver<Me
         sender,
         snapshot: Snapshot::Stopped(None),
         dialog: None,
-        last_used: None,
+        last_click: None,
     };
     let mut trouble = None;
     for message in messages {
@@ -71,10 +84,23 @@ pub(super) fn run(panel: &Panel, sender: Sender<Message>, messages: &Receiver<Me
                 tray.snapshot = snapshot;
             }
             Message::Notify(notice) => panel.notify(notice),
+            Message::Waiting(click, wait) => {
+                panel.notify(Notice::plain("Not copied yet", &text::waiting_for_code(wait)));
+                tray.work(move || {
+                    thread::sleep(wait);
+                    Some(Message::Fresh(click))
+                });
+            }
+            // A later click or a lock calls it off.
+            Message::Fresh(click) => {
+                if tray.last_click == Some(click) && tray.snapshot.open_accounts().is_some() {
+                    tray.copy(click.id);
+                }
+            }
             Message::NeedsUnlock(id) => tray.unlock(Some(id)),
             // The menu shows it too, as a desktop may have no notifications.
             Message::Failed(reason) => {
-                panel.notify(notice("Flauth", text::sentence(&reason)));
+                panel.notify(Notice::plain("Flauth", &text::sentence(&reason)));
                 trouble = Some(reason);
             }
         }
@@ -91,7 +117,7 @@ struct Tray {
     follower: Follower,
     snapshot: Snapshot,
     dialog: Option<Dialog>,
-    last_used: Option<AccountId>,
+    last_click: Option<Click>,
 }
 
 struct Dialog {
@@ -106,10 +132,11 @@ impl Tray {
     }
 
     fn copy(&mut self, id: AccountId) {
-        self.last_used = Some(id);
+        let click = Click { id, number: self.last_click.map_or(0, |last| last.number + 1) };
+        self.last_click = Some(click);
         let clear_after = self.snapshot.status().map(|status| status.clear_clipboard_after);
         match clear_after {
-            Some(clear_after) => self.work(move || Some(copy(id, clear_after))),
+            Some(clear_after) => self.work(move || Some(copy(click, clear_after))),
             None => self.unlock(Some(id)),
         }
     }
@@ -119,12 +146,12 @@ impl Tray {
             return;
         }
         self.follower.resume();
-        let (sender, last_used) = (self.sender.clone(), self.last_used);
+        let (sender, last_used) = (self.sender.clone(), self.last_click.map(|click| click.id));
         let is_moot = Arc::new(AtomicBool::new(false));
         let moot = Arc::clone(&is_moot);
         let thread = thread::spawn(move || {
             let send = |message| drop(sender.send(message));
-            let mention = |detail| send(Message::Notify(notice("Flauth", detail)));
+            let mention = |detail: String| send(Message::Notify(Notice::plain("Flauth", &detail)));
             match (unlock::unlock(|| moot.load(Ordering::Relaxed), mention), wanted) {
                 (Ok(None), _) => {}
                 (Ok(Some(Unlocked { failed_tries: 0 })), Some(id)) => {
@@ -144,11 +171,16 @@ impl Tray {
     }
 }
 
-fn copy(id: AccountId, clear_after: Duration) -> Message {
+fn copy(click: Click, clear_after: Duration) -> Message {
+    let id = click.id;
     let clipboard = match Clipboard::find() {
         Ok(clipboard) => clipboard,
         Err(error) => return Message::Failed(error.to_string()),
     };
+    let previews: Vec<Preview> = call(&Request::Preview { ids: vec![id] }).unwrap_or_default();
+    if let Some(wait) = previews.first().and_then(|preview| text::ends_soon(preview.validity)) {
+        return Message::Waiting(click, wait);
+    }
     let code: Code = match call(&Request::Get { target: Target::Id(id), which: WhichCode::Current })
     {
         Ok(code) => code,
@@ -158,23 +190,20 @@ fn copy(id: AccountId, clear_after: Duration) -> Message {
         Err(error) => return Message::Failed(error.to_string()),
     };
     match clipboard.copy(&code, clear_after) {
-        Ok(Receipt { headline, detail }) => Message::Notify(notice(&headline, detail)),
+        Ok(Receipt { headline, detail }) => Message::Notify(Notice::plain(&headline, &detail)),
         Err(error) => Message::Failed(error.to_string()),
     }
 }
 
-/// No panel lets a program open its own menu, so the likeliest accounts come as buttons.
+/// No panel lets a program open its own menu, so the likeliest accounts come as buttons. GNOME
+/// hides those until the pointer is over them, so the text leads to the menu.
 fn offer(unlocked: Unlocked, last_used: Option<AccountId>) -> Notice {
     let accounts: Vec<AccountInfo> =
         call(&Request::List { query: String::new() }).unwrap_or_default();
-    let detail = live::failed_tries(unlocked)
-        .unwrap_or_else(|| "Pick an account to copy its code.".to_owned());
+    let failed_tries = live::failed_tries(unlocked).map(|sentence| sentence + " ");
+    let detail = failed_tries.unwrap_or_default() + "Click the padlock and pick an account.";
     Notice {
         buttons: menu::shortlist(&accounts, last_used),
-        ..notice("Flauth is unlocked", detail)
+        ..Notice::plain("Flauth is unlocked", &detail)
     }
-}
-
-fn notice(headline: &str, detail: String) -> Notice {
-    Notice { headline: headline.to_owned(), detail, buttons: Vec::new() }
 }

@@ -44,6 +44,12 @@ pub(crate) struct Notice {
     pub(crate) buttons: Vec<(String, Action)>,
 }
 
+impl Notice {
+    pub(crate) fn plain(headline: &str, detail: &str) -> Self {
+        Self { headline: headline.to_owned(), detail: detail.to_owned(), buttons: Vec::new() }
+    }
+}
+
 #[derive(PartialEq)]
 pub(crate) struct Menu {
     pub(crate) icon: Icon,

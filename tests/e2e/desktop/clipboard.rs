@@ -3,10 +3,12 @@
 use std::{fs, os::unix::net::UnixListener, process::Stdio, thread};
 
 use super::{
-    STEADY, STEADY_CODES,
+    HASTY, STEADY, STEADY_CODES,
     rig::{self, Xvfb, keepers, pasted},
 };
-use crate::support::{FLAUTHCTL, GITHUB, Home, Run, Tmux, codes_since, unix_now, wait_until};
+use crate::support::{
+    FLAUTHCTL, GITHUB, Home, Run, Tmux, codes_since, unix_now, wait_for, wait_until,
+};
 
 const HINT: &str = "x-kde-passwordManagerHint";
 
@@ -94,6 +96,19 @@ fn an_x11_copy_is_cleared_in_time_but_a_later_copy_is_left_alone() {
 }
 
 #[test]
+#[ignore = "needs xvfb and xclip"]
+fn a_code_that_is_about_to_end_is_waited_out() {
+    let mut home = home_clearing_after("0");
+    home.add(HASTY);
+    let _display = Xvfb::start(&mut home);
+    let asked_at = wait_for("a code near its end", || {
+        let (now, copy) = (unix_now(), home.ctl(&["get", "hasty", "-c"]).says(0, "Copied"));
+        copy.stderr.contains("for a fresh code").then_some(now)
+    });
+    assert!(codes_since(HASTY, asked_at)[1..].contains(&pasted(&home)));
+}
+
+#[test]
 #[ignore = "needs sway and wl-clipboard"]
 fn a_wayland_copy_is_marked_secret_and_its_keeper_ends_when_it_is_replaced() {
     let mut home = home_clearing_after("0");
@@ -121,6 +136,30 @@ fn a_failing_wl_copy_is_an_error() {
     home.script("wl-copy", "exit 1");
     let output = home.ctl(&["get", "github", "-c"]).fails(1, "wl-copy, which failed");
     assert!(!output.stderr.contains("Copied"));
+}
+
+#[test]
+fn a_wl_copy_that_never_gets_the_focus_is_ended_so_that_no_code_lands_later() {
+    let mut home = Home::with_accounts(&[STEADY]);
+    hide_data_control(&mut home);
+    let pid = home.path("wl-copy.pid");
+    home.script(
+        "wl-copy",
+        &format!("[ $1 = --help ] || {{ echo $$ >{}; exec sleep 300; }}", pid.display()),
+    );
+    home.ctl(&["get", "bank", "-c"]).fails(1, "nothing was copied: wl-copy did not get the focus");
+    assert!(!fs::exists(format!("/proc/{}", fs::read_to_string(pid).unwrap().trim())).unwrap());
+}
+
+#[test]
+#[ignore = "needs xvfb and xclip"]
+fn an_x11_display_that_the_compositor_ignores_does_not_count_as_a_copy() {
+    let mut home = Home::with_accounts(&[STEADY]);
+    let _display = Xvfb::start(&mut home);
+    hide_data_control(&mut home);
+    home.script("wl-copy", "exit 1");
+    home.ctl(&["get", "bank", "-c"]).fails(1, "nothing was copied");
+    assert_eq!(pasted(&home), "");
 }
 
 #[test]

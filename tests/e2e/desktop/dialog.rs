@@ -35,6 +35,25 @@ fn a_dialog_unlocks_for_a_command_without_a_terminal_and_cancelling_costs_no_try
 }
 
 #[test]
+#[ignore = "needs xvfb, xdotool, pinentry-tty and pinentry-gtk2"]
+fn a_pinentry_that_needs_a_terminal_gives_way_to_one_with_a_window() {
+    let mut home = locked_home();
+    let _display = Xvfb::start(&mut home);
+    home.unset("FLAUTH_PINENTRY");
+    for (name, body) in
+        [("pinentry", "exec pinentry-tty"), ("pinentry-gnome3", "exit"), ("pinentry-qt", "exit")]
+    {
+        home.script(name, body);
+    }
+    assert!(home.ctl(&["doctor"]).stdout.contains("pinentry-gtk-2"));
+    let code = get_while(&home, || answer_dialog(&home, PASSPHRASE, "Return"));
+    assert_eq!(code.ok(), STEADY_CODES[0]);
+
+    home.set("FLAUTH_PINENTRY", "pinentry-tty");
+    assert!(home.ctl(&["doctor"]).stdout.contains("it cannot open a window"));
+}
+
+#[test]
 #[ignore = "needs tmux and pinentry-curses"]
 fn with_no_display_the_dialog_uses_the_terminal_and_shows_the_tries_left() {
     let home = locked_home();

@@ -63,6 +63,13 @@ impl<'a> Notifier<'a> {
         })
     }
 
+    /// The arguments of a notification, counted from 1.
+    #[track_caller]
+    pub(super) fn wait_for_number(&self, number: usize) -> String {
+        let shown = || calls(self.bus, NOTIFIER, NOTIFIER_PATH, "Notify");
+        wait_for("a notification", || shown().get(number - 1).map(Value::to_string))
+    }
+
     pub(super) fn press(&self, notice: usize, key: &str) {
         let signal =
             ["sssav", NOTIFIER, "ActionInvoked", "us", "2", "u", &notice.to_string(), "s", key];

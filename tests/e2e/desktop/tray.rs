@@ -10,7 +10,7 @@ use std::{
 use flauth_proto::{Edit, Request, Role, Target};
 
 use super::{
-    STEADY, STEADY_CODES,
+    HASTY, STEADY, STEADY_CODES,
     panel::{self, Notifier, TRAY, Tray, WATCHER},
     rig::{self, Xvfb, answer_dialog, pasted, xdotool},
 };
@@ -146,6 +146,38 @@ fn notifications_offer_accounts_after_an_unlock_never_hold_a_code_and_go_with_th
     assert!(text.contains("Valid for ") && !text.contains(&pasted(&home)), "{text}");
     home.ctl(&["lock"]).ok();
     wait_until("the notification to go", || notifier.has_closed(receipt));
+}
+
+#[test]
+#[ignore = "needs dbus, python3-dbusmock, xvfb and xclip"]
+fn a_click_on_a_code_that_is_about_to_end_says_so_and_copies_the_next() {
+    let mut home = Home::with_accounts(&[HASTY]);
+    let _display = Xvfb::start(&mut home);
+    let bus = Bus::session(&home);
+    let (notifier, tray) = (Notifier::start(&bus), Tray::start(&home, &bus));
+    let mut seen = 0;
+    let mut next_notice = || {
+        seen += 1;
+        notifier.wait_for_number(seen)
+    };
+    let clicked_at = wait_for("a code near its end", || {
+        let now = unix_now();
+        tray.click("Hasty");
+        next_notice().contains("for a fresh code").then_some(now)
+    });
+    while !next_notice().contains("Copied") {}
+    assert!(codes_since(HASTY, clicked_at)[1..].contains(&pasted(&home)));
+}
+
+#[test]
+#[ignore = "needs dbus and python3-dbusmock"]
+fn with_neither_a_panel_nor_a_dialog_the_launcher_entry_explains_in_a_notification() {
+    let mut home = Home::new();
+    home.set("FLAUTH_PINENTRY", "pinentry-missing");
+    let bus = Bus::session(&home);
+    let notifier = Notifier::start(&bus);
+    let _tray = home.command(TRAY).arg("--show").background();
+    notifier.wait_for("no panel shows tray icons");
 }
 
 #[test]

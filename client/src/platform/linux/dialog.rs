@@ -9,16 +9,18 @@ use std::{
     process::{ChildStdin, ChildStdout, Command, Stdio},
     sync::mpsc::{self, RecvTimeoutError},
     thread,
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use flauth_otp::SecretText;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, percent_encode};
 use zeroize::Zeroizing;
 
+use super::notices;
 use crate::{platform::desktop, text};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
+const START_LIMIT: Duration = Duration::from_secs(15);
 /// Escaped, this stays within the 1,000 bytes of a line.
 const MAX_TEXT_BYTES: usize = 320;
 const MAX_OUTPUT_BYTES: u64 = 256 * 1024;
@@ -40,14 +42,21 @@ pub(crate) fn ask(
     show(&script, "GETPIN", moot)
 }
 
+/// With no pinentry, it is a notification.
 pub(crate) fn tell(message: &str, moot: impl FnMut() -> bool) {
-    let _ = show(&[line("SETDESC", message)], "MESSAGE", moot);
+    // GNOME shows the prompt as the heading.
+    if show(&[line("SETPROMPT", "Flauth"), line("SETDESC", message)], "MESSAGE", moot).is_err() {
+        notices::show_once(message);
+    }
 }
 
-/// The program that would be tried first.
+/// The program that would show a dialog.
 pub(crate) fn check() -> Result<String, String> {
-    let program = programs().into_iter().next().ok_or_else(not_installed)?;
-    Ok(text::path(program.as_ref()))
+    first_that_works(|program| {
+        let started = Instant::now();
+        let answer = run(program, &[], "NOP", &mut || started.elapsed() > START_LIMIT)?;
+        answer.map(|_| text::path(program.as_ref())).ok_or(io::ErrorKind::TimedOut.into())
+    })
 }
 
 fn programs() -> Vec<OsString> {
@@ -82,9 +91,13 @@ fn show(
         script.extend(env::var("TERM").map(|term| line("OPTION", &format!("ttytype={term}"))));
     }
     script.extend_from_slice(settings);
+    first_that_works(|program| run(program, &script, action, &mut moot))
+}
+
+fn first_that_works<T>(mut attempt: impl FnMut(&OsString) -> io::Result<T>) -> Result<T, String> {
     let mut trouble = None;
     for program in programs() {
-        match run(&program, &script, action, &mut moot) {
+        match attempt(&program) {
             Ok(answer) => return Ok(answer),
             Err(cause) => trouble.get_or_insert_with(|| {
                 format!("{} cannot show the PIN dialog: {cause}. {REMEDY}", program.display())
@@ -131,6 +144,14 @@ fn converse(
 ) -> io::Result<Option<SecretText>> {
     let mut output = BufReader::new(output.take(MAX_OUTPUT_BYTES));
     response(&mut output)?;
+    // One that draws on a terminal has none here, and may report that as the user's Cancel.
+    if desktop::is_present() {
+        writeln!(input, "GETINFO flavor")?;
+        let flavor = response(&mut output).ok().flatten().unwrap_or_default();
+        if ["tty", "curses"].iter().any(|kind| flavor.expose().ends_with(kind)) {
+            return Err(io::Error::other("it cannot open a window"));
+        }
+    }
     for setting in script {
         writeln!(input, "{setting}")?;
         // A program that lacks a setting can still ask. One that has gone fails below.

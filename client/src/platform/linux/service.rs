@@ -112,7 +112,7 @@ fn vault_variables(paths: &Paths) -> Vec<(&'static str, Option<PathBuf>)> {
         .into()
 }
 
-fn absolute_variable(name: &str) -> Option<PathBuf> {
+pub(super) fn absolute_variable(name: &str) -> Option<PathBuf> {
     env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute())
 }
 
@@ -132,7 +132,7 @@ fn unit_quoted(word: &str) -> String {
 }
 
 /// A desktop entry's `Exec` is unescaped twice: as a string, and then as a command line.
-fn desktop_quoted(word: &str) -> String {
+pub(super) fn desktop_quoted(word: &str) -> String {
     let escaped = ['\\', '"', '`', '$']
         .iter()
         .fold(word.to_owned(), |word, special| word.replace(*special, &format!("\\{special}")));

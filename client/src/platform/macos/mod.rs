@@ -9,5 +9,5 @@ pub(super) mod shell;
 
 pub(crate) use super::{
     unix::{endpoint, files, process, terminal},
-    windows_and_macos::{clipboard, tray},
+    windows_and_macos::{clipboard, launcher, tray},
 };

@@ -11,4 +11,4 @@ pub(crate) mod service;
 pub(super) mod shell;
 pub(crate) mod terminal;
 
-pub(crate) use super::windows_and_macos::{clipboard, tray};
+pub(crate) use super::windows_and_macos::{clipboard, launcher, tray};

@@ -2,6 +2,7 @@
 
 pub(crate) mod clipboard;
 pub(crate) mod daemon;
+pub(crate) mod launcher;
 pub(crate) mod tray;
 
 use std::env;

@@ -16,6 +16,7 @@ const ICON_SIZES: [u8; 6] = [16, 22, 24, 32, 48, 64];
 pub(super) struct TrayItem {
     pub(super) menu: Menu,
     pub(super) on_action: OnAction,
+    pub(super) is_on_gnome: bool,
 }
 
 impl ksni::Tray for TrayItem {
@@ -46,7 +47,7 @@ impl ksni::Tray for TrayItem {
     }
 
     fn menu(&self) -> Vec<MenuItem<Self>> {
-        self.menu.items.iter().map(convert).collect()
+        self.menu.items.iter().map(|item| convert(item, self.is_on_gnome)).collect()
     }
 
     fn watcher_offline(&self, _reason: OfflineReason) -> bool {
@@ -55,9 +56,18 @@ impl ksni::Tray for TrayItem {
     }
 }
 
-fn convert(item: &Item) -> MenuItem<TrayItem> {
-    // A single underscore would mark an access key.
-    let literal = |label: &str| label.replace('_', "__");
+/// An underscore marks an access key, and two stand for one. GNOME's extension instead drops the
+/// first underscore that another character follows, and no other.
+fn escaped(label: &str, is_on_gnome: bool) -> String {
+    match label.trim_end_matches('_').contains('_') {
+        _ if !is_on_gnome => label.replace('_', "__"),
+        true => label.replacen('_', "__", 1),
+        false => label.to_owned(),
+    }
+}
+
+fn convert(item: &Item, is_on_gnome: bool) -> MenuItem<TrayItem> {
+    let literal = |label: &str| escaped(label, is_on_gnome);
     match item {
         Item::Separator => MenuItem::Separator,
         Item::Text(text) => {
@@ -68,7 +78,7 @@ fn convert(item: &Item) -> MenuItem<TrayItem> {
             StandardItem { label: literal(label), activate, ..StandardItem::default() }.into()
         }
         Item::Submenu(label, items) => {
-            let submenu = items.iter().map(convert).collect();
+            let submenu = items.iter().map(|item| convert(item, is_on_gnome)).collect();
             SubMenu { label: literal(label), submenu, ..SubMenu::default() }.into()
         }
     }

@@ -2,32 +2,29 @@
 //! Errors are reasons to show the user.
 
 mod item;
-mod notices;
 
 use std::{
     hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
     sync::Arc,
     thread,
-    time::Duration,
 };
 
 use flauth_proto::Paths;
 use futures_lite::StreamExt;
 use ksni::TrayMethods;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
-use zbus::{
-    Connection,
-    fdo::{DBusProxy, RequestNameFlags},
-    names::BusName,
-};
+use zbus::{Connection, fdo::RequestNameFlags};
 
 use self::item::TrayItem;
+use super::{
+    bus::{self, block_on, no_bus},
+    notices,
+};
 use crate::tray::menu::{Action, Menu, Notice};
 
 const WATCHER: &str = "org.kde.StatusNotifierWatcher";
-const NO_HOST: &str = "no panel shows tray icons. On GNOME, install the AppIndicator extension; \
-                       elsewhere, add a status tray to the panel";
-const CALL_LIMIT: Duration = Duration::from_secs(10);
+const NO_HOST: &str = "no panel shows tray icons. On GNOME, install and turn on the AppIndicator \
+                       extension; elsewhere, add a status tray to the panel";
 
 type OnAction = Arc<dyn Fn(Action) + Send + Sync>;
 
@@ -64,7 +61,8 @@ pub(crate) fn run(
     block_on(async {
         let bus = Connection::session().await.map_err(no_bus)?;
         claim_session(&bus).await?;
-        let item = TrayItem { menu: first, on_action: Arc::clone(&on_action) };
+        let is_on_gnome = bus::has_name(&bus, "org.gnome.Shell").await.map_err(no_bus)?;
+        let item = TrayItem { menu: first, on_action: Arc::clone(&on_action), is_on_gnome };
         let item = item.assume_sni_available(true).spawn().await;
         let item = item
             .map_err(|cause| format!("the panel refused the icon: {cause}. Restart the panel"))?;
@@ -72,7 +70,8 @@ pub(crate) fn run(
         let ((menus, menus_due), (notices, notices_due)) =
             (unbounded_channel(), unbounded_channel());
         tokio::spawn(show_menus(item, menus_due));
-        tokio::spawn(notices::serve(bus.clone(), notices_due, Arc::clone(&on_action)));
+        let pressed = Arc::clone(&on_action);
+        tokio::spawn(notices::serve(bus.clone(), notices_due, move |action| pressed(action)));
         tokio::spawn(async move {
             let mut messages = zbus::MessageStream::from(bus);
             while let Some(Ok(_)) = messages.next().await {}
@@ -90,14 +89,8 @@ pub(crate) fn run(
 
 /// Whether a panel would show the icon.
 pub(crate) fn check() -> Result<String, String> {
-    let has_host = async {
-        let bus = Connection::session().await.map_err(no_bus)?;
-        let watcher = BusName::from_static_str(WATCHER).map_err(no_bus)?;
-        DBusProxy::new(&bus).await.map_err(no_bus)?.name_has_owner(watcher).await.map_err(no_bus)
-    };
-    let answer =
-        block_on(async { tokio::time::timeout(CALL_LIMIT, has_host).await.map_err(no_bus)? });
-    answer?.then(|| "a panel shows tray icons".to_owned()).ok_or_else(|| NO_HOST.to_owned())
+    let has_host = bus::ask(async |bus| bus::has_name(bus, WATCHER).await)?;
+    has_host.then(|| "a panel shows tray icons".to_owned()).ok_or_else(|| NO_HOST.to_owned())
 }
 
 async fn show_menus(item: ksni::Handle<TrayItem>, mut due: UnboundedReceiver<Menu>) {
@@ -119,13 +112,4 @@ async fn claim_session(bus: &Connection) -> Result<(), String> {
         }
         other => other.map(drop).map_err(no_bus),
     }
-}
-
-fn block_on<T>(work: impl Future<Output = Result<T, String>>) -> Result<T, String> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
-    runtime.map_err(|cause| format!("cannot start: {cause}"))?.block_on(work)
-}
-
-fn no_bus(cause: impl std::fmt::Display) -> String {
-    format!("cannot reach the session bus ({cause}). The tray needs a desktop session")
 }

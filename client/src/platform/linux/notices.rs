@@ -6,7 +6,7 @@ use futures_lite::StreamExt;
 use tokio::{sync::mpsc::UnboundedReceiver, time::timeout};
 use zbus::{Connection, Proxy, proxy::CacheProperties, zvariant::Value};
 
-use super::{CALL_LIMIT, OnAction};
+use super::bus::{self, CALL_LIMIT};
 use crate::tray::menu::{Action, Notice};
 
 const NAME: &str = "org.freedesktop.Notifications";
@@ -18,10 +18,9 @@ const USUAL_LIFETIME: i32 = -1;
 pub(super) async fn serve(
     bus: Connection,
     mut due: UnboundedReceiver<Option<Notice>>,
-    on_action: OnAction,
+    on_action: impl Fn(Action),
 ) -> zbus::Result<()> {
-    let server = zbus::proxy::Builder::new(&bus).destination(NAME)?.path(PATH)?.interface(NAME)?;
-    let server: Proxy<'_> = server.cache_properties(CacheProperties::No).build().await?;
+    let server = server(&bus).await?;
     let mut presses = server.receive_signal("ActionInvoked").await?;
     let (mut shown, mut buttons) = (NO_NOTICE, Vec::<(String, Action)>::new());
     loop {
@@ -42,6 +41,16 @@ pub(super) async fn serve(
             else => return Ok(()),
         }
     }
+}
+
+pub(super) fn show_once(message: &str) {
+    let notice = Notice::plain("Flauth", message);
+    let _ = bus::ask(async |bus| replace(&server(bus).await?, NO_NOTICE, Some(&notice)).await);
+}
+
+async fn server(bus: &Connection) -> zbus::Result<Proxy<'static>> {
+    let server = zbus::proxy::Builder::new(bus).destination(NAME)?.path(PATH)?.interface(NAME)?;
+    server.cache_properties(CacheProperties::No).build().await
 }
 
 async fn replace(server: &Proxy<'_>, shown: u32, notice: Option<&Notice>) -> zbus::Result<u32> {
