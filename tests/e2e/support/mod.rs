@@ -2,6 +2,7 @@
 
 mod bus;
 mod home;
+mod login;
 mod memory;
 mod output;
 mod process;
@@ -16,6 +17,7 @@ use std::{
 pub(crate) use self::{
     bus::{Bus, Keyring},
     home::Home,
+    login::{Desktop, Field, GNOME_WAYLAND, GNOME_X11, Login, PLASMA_WAYLAND, PLASMA_X11, User},
     memory::Memory,
     output::Output,
     process::{Process, Run},
