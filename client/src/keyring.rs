@@ -2,12 +2,17 @@
 
 use std::env;
 
-use flauth_proto::{Credential, Error, KeyringError, LaterRequest, Methods, Request, Unlocked};
+use flauth_proto::{
+    Credential, Diagnosis, Error, KeyringError, LaterRequest, Methods, Request, Unlocked,
+};
 
 use crate::{
     connection::{ClientError, Connection},
     platform::desktop,
 };
+
+/// The daemon's verdict on the keyring.
+pub(crate) type Readiness = Result<(), KeyringError>;
 
 /// Whether the vault's device key is within reach. A locked keyring asks for its password, after
 /// `announce`.
@@ -15,11 +20,11 @@ pub(crate) fn ready(
     daemon: &mut Connection,
     methods: Methods,
     announce: impl FnOnce(),
-) -> Result<(), KeyringError> {
+) -> Result<Readiness, ClientError> {
     if desktop::KEYRING_OPENS_ON_REQUEST && (methods.pin || methods.no_pin || methods.fingerprint) {
         check(daemon, |may_ask| LaterRequest::FindDeviceKey { may_ask }, Some(announce))
     } else {
-        Ok(())
+        Ok(Ok(()))
     }
 }
 
@@ -27,7 +32,7 @@ pub(crate) fn ready(
 pub(crate) fn probe(
     daemon: &mut Connection,
     announce: Option<impl FnOnce()>,
-) -> Result<(), KeyringError> {
+) -> Result<Readiness, ClientError> {
     check(daemon, |may_ask| LaterRequest::ProbeKeyring { may_ask }, announce)
 }
 
@@ -50,18 +55,27 @@ fn check(
     daemon: &mut Connection,
     request: fn(bool) -> LaterRequest,
     announce: Option<impl FnOnce()>,
-) -> Result<(), KeyringError> {
+) -> Result<Readiness, ClientError> {
     let mut send = |may_ask| match daemon.call::<()>(&request(may_ask).message()) {
-        Err(ClientError::Daemon(Error::Keyring(error))) => Err(error),
-        // An older daemon cannot tell, and any other failure will meet the next request too.
-        _ => Ok(()),
+        Err(ClientError::Daemon(Error::Keyring(error))) => Ok(Err(error)),
+        // A daemon of the first release tells only this way, and never lets a keyring ask.
+        Err(ClientError::Daemon(Error::UnknownRequest)) => match request(may_ask) {
+            LaterRequest::FindDeviceKey { .. } => Ok(Ok(())),
+            LaterRequest::ProbeKeyring { .. } => {
+                let found = daemon.call::<Diagnosis>(&Request::Diagnose)?.keyring;
+                Ok(found.or_else(|error| {
+                    (error == KeyringError::KeyMissing).then_some(()).ok_or(error)
+                }))
+            }
+        },
+        other => other.map(Ok),
     };
-    match (send(false), announce) {
+    match (send(false)?, announce) {
         (Err(KeyringError::Locked), Some(announce)) if sees_dialogs() => {
             announce();
             send(true)
         }
-        (found, _) => found,
+        (found, _) => Ok(found),
     }
 }
 

@@ -155,3 +155,19 @@ fn a_finger_neither_proves_again_nor_beats_a_lockout_nor_gets_endless_tries() {
     assert!(matches!(client.reply(), Err(Error::LockedOut { .. })));
     assert!(matches!(client.request(&FINGER), Err(Error::LockedOut { .. })));
 }
+
+#[test]
+#[ignore = "needs gnome-keyring, python3-dbusmock and tmux"]
+fn a_new_pin_works_although_the_fingerprints_key_is_lost() {
+    let home = Home::new();
+    let (session, system) = (Bus::session(&home), Bus::system(&home));
+    let keyring = Keyring::start(&session);
+    let recovery_key = init_with_pin(&home);
+    let _reader = Reader::start(&system);
+    home.ctl_with(&["fingerprint", "enable", "--stdin"], "4711").ok();
+    keyring.empty();
+    home.ctl_with(&["passwd", "--recovery", "--stdin"], format!("{recovery_key}\n1234\n")).ok();
+    let terminal = Tmux::run(&home, "flauthctl fingerprint disable");
+    terminal.answer("PIN:", "1234");
+    terminal.wait_for("[exit 0]");
+}

@@ -230,3 +230,17 @@ fn with_no_keyring_the_old_device_key_is_not_said_to_be_in_one() {
         .says(0, "its keyring is out of reach");
     assert!(!changed.stderr.contains("still in the keyring"));
 }
+
+#[test]
+#[ignore = "needs gnome-keyring"]
+fn a_key_in_a_keyring_that_has_given_way_to_another_is_reported_when_it_is_replaced() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let keyring = Keyring::start(&bus);
+    let recovery_key = init_with_pin(&home);
+    keyring.empty();
+    fs::write(home.data("keyring-name"), "KeePassXC").unwrap();
+    home.unlock("4711").fails(1, "in KeePassXC, but gnome-keyring runs in its place");
+    home.ctl_with(&["passwd", "--recovery", "--stdin"], format!("{recovery_key}\n1234\n"))
+        .says(0, "its keyring is out of reach");
+}

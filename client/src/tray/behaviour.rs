@@ -11,7 +11,7 @@ use std::{
 };
 
 use flauth_proto::{
-    AccountId, AccountInfo, Code, Error, Preview, Request, Target, Unlocked, WhichCode,
+    AccountId, AccountInfo, Code, Error, Request, Role, Target, Unlocked, WhichCode,
 };
 
 use super::{
@@ -20,7 +20,7 @@ use super::{
 };
 use crate::{
     clipboard::{Clipboard, Receipt},
-    connection::ClientError,
+    connection::{ClientError, Connection},
     live::{self, Follower, Snapshot},
     platform::tray::Panel,
     text,
@@ -87,6 +87,10 @@ pub(super) fn run(panel: &Panel, sender: Sender<Message>, messages: &Receiver<Me
             Message::Waiting(click, wait) => {
                 panel.notify(Notice::plain("Not copied yet", &text::waiting_for_code(wait)));
                 tray.work(move || {
+                    // The grace must not run out meanwhile.
+                    let _held = Connection::open(Role::Owner).and_then(|mut daemon| {
+                        daemon.call::<()>(&Request::Foreground { active: true }).map(|()| daemon)
+                    });
                     thread::sleep(wait);
                     Some(Message::Fresh(click))
                 });
@@ -177,10 +181,6 @@ fn copy(click: Click, clear_after: Duration) -> Message {
         Ok(clipboard) => clipboard,
         Err(error) => return Message::Failed(error.to_string()),
     };
-    let previews: Vec<Preview> = call(&Request::Preview { ids: vec![id] }).unwrap_or_default();
-    if let Some(wait) = previews.first().and_then(|preview| text::ends_soon(preview.validity)) {
-        return Message::Waiting(click, wait);
-    }
     let code: Code = match call(&Request::Get { target: Target::Id(id), which: WhichCode::Current })
     {
         Ok(code) => code,
@@ -189,6 +189,9 @@ fn copy(click: Click, clear_after: Duration) -> Message {
         }
         Err(error) => return Message::Failed(error.to_string()),
     };
+    if let Some(wait) = code.validity.and_then(text::ends_soon) {
+        return Message::Waiting(click, wait);
+    }
     match clipboard.copy(&code, clear_after) {
         Ok(Receipt { headline, detail }) => Message::Notify(Notice::plain(&headline, &detail)),
         Err(error) => Message::Failed(error.to_string()),

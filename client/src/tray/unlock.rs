@@ -30,8 +30,7 @@ pub(super) fn unlock(
             pinentry::tell_unless(&text::sentence(&Error::LockedOut { retry_in }), moot);
             return Ok(None);
         }
-        let ready =
-            || Ok(keyring::ready(&mut Connection::open(Role::Owner)?, status.methods, || ()));
+        let ready = || keyring::ready(&mut Connection::open(Role::Owner)?, status.methods, || ());
         if keyring.is_none() {
             keyring = Some(ready().map_err(|error: ClientError| error.to_string())?);
         }

@@ -1,22 +1,29 @@
 //! The device keys, which the system's keyring holds for the slots that need one.
 
-use std::{cell::RefCell, path::PathBuf};
+use std::{cell::RefCell, path::PathBuf, time::Duration};
 
 use flauth_proto::{Error, KeyringError, Paths};
-use tokio::sync::Mutex;
+use tokio::{
+    sync::Mutex,
+    time::{Instant, timeout_at},
+};
 
 use crate::{
     crypto::{Hex, Key},
     files,
     platform::{KeyName, keyring},
-    vault::{DeviceKey, Header},
+    vault::{DeviceKey, Header, SlotKind},
 };
 
 const MAX_PROGRAM_NAME: usize = 64;
+/// For all dialogs together, as a client waits 120 s for a reply.
+const ASKING_LIMIT: Duration = Duration::from_secs(90);
 
 pub(super) struct DeviceKeys {
     /// A file with the name of the keyring that last gave a key.
     last_keyring: PathBuf,
+    /// The name that was in that file before, where a key that has just been replaced would be.
+    former_keyring: RefCell<Option<String>>,
     /// Held while a keyring asks for its password, so that it asks once for all clients.
     asking: Mutex<()>,
     /// Why a key that still opens old copies of the vault could not be removed.
@@ -27,6 +34,7 @@ impl DeviceKeys {
     pub(super) fn new(paths: &Paths) -> Self {
         Self {
             last_keyring: paths.data.join("keyring-name"),
+            former_keyring: RefCell::default(),
             asking: Mutex::new(()),
             left_behind: RefCell::default(),
         }
@@ -34,10 +42,12 @@ impl DeviceKeys {
 
     pub(super) async fn fetch(&self, vault: &Hex, id: &Hex) -> Result<DeviceKey, KeyringError> {
         let found = keyring::fetch(&name(vault, id, &has_id(id))).await?;
-        if let Some(keyring) = found.keyring.filter(|now| self.last_keyring().as_ref() != Some(now))
-            && let Err(error) = files::replace(&self.last_keyring, keyring.as_bytes())
-        {
-            tracing::debug!(%error, "cannot note the keyring's name");
+        let then = self.last_keyring();
+        if let Some(now) = found.keyring.filter(|now| then.as_ref() != Some(now)) {
+            self.former_keyring.replace(then);
+            if let Err(error) = files::replace(&self.last_keyring, now.as_bytes()) {
+                tracing::debug!(%error, "cannot note the keyring's name");
+            }
         }
         Key::from_bytes(&found.key).map(DeviceKey).ok_or(KeyringError::KeyMissing)
     }
@@ -52,8 +62,12 @@ impl DeviceKeys {
 
     /// After a rekey, a key that stays behind opens nothing that matters any more.
     pub(super) async fn remove(&self, vault: &Hex, ids: Vec<&Hex>, is_rekey: bool) {
+        let keyring = self.former_keyring.take().or_else(|| self.last_keyring());
         for id in ids {
-            if let Err(error) = keyring::delete(&name(vault, id, &has_id(id))).await {
+            if let Err(error) = keyring::delete(&name(vault, id, &has_id(id))).await
+                && let error = explain(error, keyring.clone()).await
+                && error != KeyringError::KeyMissing
+            {
                 tracing::warn!(%error, "cannot remove an unused device key");
                 self.left_behind.replace(Some(error));
             }
@@ -71,12 +85,15 @@ impl DeviceKeys {
         may_ask: bool,
     ) -> Result<(), KeyringError> {
         let ids = header.and_then(|header| {
-            Some((&header.id, header.slots.iter().find_map(|slot| slot.device_key.as_ref())?))
+            // A fingerprint's key can be lost while the PIN's, made anew, is there.
+            let mut kinds = [SlotKind::Pin, SlotKind::NoPin, SlotKind::Fingerprint].into_iter();
+            Some((&header.id, kinds.find_map(|kind| header.slot(kind)?.device_key.as_ref())?))
         });
         let fits = |key: &[u8]| ids.is_some_and(|(_, id)| has_id(id)(key));
         let name = ids.map(|(vault, id)| name(vault, id, &fits));
         // Two keyrings may be locked, and only the second have the key.
         let mut asks_left = if may_ask { 2 } else { 0 };
+        let deadline = Instant::now() + ASKING_LIMIT;
         loop {
             let found = match &name {
                 Some(name) => keyring::locate(name).await,
@@ -86,7 +103,8 @@ impl DeviceKeys {
                 return found;
             }
             if let Ok(_asking) = self.asking.try_lock() {
-                keyring::open(name.as_ref()).await?;
+                let opened = timeout_at(deadline, keyring::open(name.as_ref())).await;
+                opened.map_err(|_| KeyringError::Locked)??;
                 asks_left -= 1;
             } else {
                 drop(self.asking.lock().await);
@@ -95,19 +113,8 @@ impl DeviceKeys {
         }
     }
 
-    /// A key is not lost if its keyring is only away.
     pub(super) async fn explain(&self, error: KeyringError) -> KeyringError {
-        let (KeyringError::KeyMissing | KeyringError::Unavailable { .. }, Some(then)) =
-            (&error, self.last_keyring())
-        else {
-            return error;
-        };
-        let change = match keyring::current().await {
-            Some(now) if now == then => return error,
-            Some(now) => format!("but {now} runs in its place"),
-            None => "which does not run".to_owned(),
-        };
-        KeyringError::Unavailable { cause: format!("this vault's key is in {then}, {change}") }
+        explain(error, self.last_keyring()).await
     }
 
     pub(super) fn warning(&self) -> Option<String> {
@@ -125,6 +132,21 @@ impl DeviceKeys {
         let name = String::from_utf8(files::read(&self.last_keyring, MAX_PROGRAM_NAME).ok()??);
         name.ok().filter(|name| !name.is_empty() && !name.contains(char::is_control))
     }
+}
+
+/// A key is not lost if the keyring that had it is only away.
+async fn explain(error: KeyringError, had_it: Option<String>) -> KeyringError {
+    let (KeyringError::KeyMissing | KeyringError::Unavailable { .. }, Some(then)) =
+        (&error, had_it)
+    else {
+        return error;
+    };
+    let change = match keyring::current().await {
+        Some(now) if now == then => return error,
+        Some(now) => format!("but {now} runs in its place"),
+        None => "which does not run".to_owned(),
+    };
+    KeyringError::Unavailable { cause: format!("this vault's key is in {then}, {change}") }
 }
 
 fn name<'a>(vault: &Hex, id: &Hex, fits: &'a dyn Fn(&[u8]) -> bool) -> KeyName<'a> {

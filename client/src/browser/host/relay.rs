@@ -114,7 +114,7 @@ impl Relay {
             self.call(&proto::Request::Status)?;
         if !mem::replace(&mut self.has_told_status, true) && state == State::Locked && methods.pin {
             // Now, as its dialog closes the popup. The unlock reports any trouble.
-            self.talk(|daemon| Ok(keyring::ready(daemon, methods, || ()).ok()))?;
+            self.talk(|daemon| keyring::ready(daemon, methods, || ()).map(drop))?;
         }
         Ok(Reply::Status {
             state,

@@ -1,6 +1,10 @@
 //! Getting the PIN, or a finger, from the user to the daemon.
 
-use std::{thread, time::Duration};
+use std::{
+    io::{self, IsTerminal},
+    thread,
+    time::Duration,
+};
 
 use flauth_otp::SecretText;
 use flauth_proto::{
@@ -11,7 +15,7 @@ use super::Session;
 use crate::{
     cli::{Exit, Failure, input::read_line, output, prompt::Prompt},
     connection::ClientError,
-    keyring,
+    keyring::{self, Readiness},
     live::{self, Finger},
     pinentry::{self, Answer},
     text,
@@ -108,15 +112,17 @@ impl Session {
     /// Whether a keyring would take a new device key. A person may open one that is locked.
     pub(crate) fn probe_keyring(&mut self) -> Result<(), KeyringError> {
         let announce = self.can_ask().then_some(announce_keyring);
-        keyring::probe(&mut self.connection, announce)
+        keyring::probe(&mut self.connection, announce).unwrap_or(Err(KeyringError::Silent))
     }
 
-    /// A script learns of a keyring's trouble from the unlock itself.
-    pub(crate) fn ready_keyring(&mut self, methods: Methods) -> Result<(), KeyringError> {
-        if self.keyring.is_none() && self.can_ask() {
-            self.keyring = Some(keyring::ready(&mut self.connection, methods, announce_keyring));
+    /// A script learns of a keyring's trouble from the unlock itself. With no PIN to ask for, a
+    /// terminal is no sign of a person unless the output goes there too.
+    pub(crate) fn ready_keyring(&mut self, methods: Methods) -> Result<Readiness, Failure> {
+        let is_captured = !self.input.uses_dialog() && !io::stdout().is_terminal();
+        if self.keyring.is_none() && self.can_ask() && !(methods.no_pin && is_captured) {
+            self.keyring = Some(keyring::ready(&mut self.connection, methods, announce_keyring)?);
         }
-        self.keyring.clone().unwrap_or(Ok(()))
+        Ok(self.keyring.clone().unwrap_or(Ok(())))
     }
 
     fn can_ask(&self) -> bool {
@@ -127,7 +133,7 @@ impl Session {
         let Status { mut methods, retry_in, state, .. } = self.status()?;
         let mut complaint = complaint.map(str::to_owned);
         if (methods.pin || methods.no_pin)
-            && let Err(error) = self.ready_keyring(methods)
+            && let Err(error) = self.ready_keyring(methods)?
         {
             if !methods.passphrase {
                 return Err(Error::Keyring(error).into());
@@ -192,7 +198,7 @@ impl Session {
         if !status.methods.fingerprint
             || status.retry_in.is_some()
             || self.proven.is_some()
-            || self.ready_keyring(status.methods).is_err()
+            || self.ready_keyring(status.methods)?.is_err()
         {
             return Ok(None);
         }

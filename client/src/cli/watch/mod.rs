@@ -56,7 +56,7 @@ impl Watch {
         if !asks_itself {
             session.open_and_hold()?;
         } else if status.state != State::Unlocked
-            && let Err(error) = session.ready_keyring(status.methods)
+            && let Err(error) = session.ready_keyring(status.methods)?
             && !status.methods.passphrase
         {
             return Err(Error::Keyring(error).into());

@@ -22,7 +22,7 @@ pub(super) const DEADLINE: Duration = Duration::from_secs(5);
 /// KeePassXC, though open, asks its user before it hands out or deletes an item. KWallet can be
 /// set to do the like.
 pub(super) const CONSENT_DEADLINE: Duration = Duration::from_secs(30);
-/// To type a keyring's password. A client waits 120 s for a reply.
+/// To type a keyring's password.
 pub(super) const PASSWORD_DEADLINE: Duration = Duration::from_secs(90);
 
 /// An object's bus name, path and interface.

@@ -34,7 +34,7 @@ pub(crate) async fn store(name: &KeyName<'_>, key: &[u8]) -> Result<(), KeyringE
     put(Some((name, &Zeroizing::new(HEXLOWER.encode(key))))).await
 }
 
-/// Whether [`fetch`] would find the key. Unlike that, it never leads to a dialog.
+/// Whether [`fetch`] would find the key. Unlike that, it does not have KeePassXC ask.
 pub(crate) async fn locate(name: &KeyName<'_>) -> Result<(), KeyringError> {
     let bus = Bus::connect().await?;
     match async { Holder::connect(&bus).await?.locate(name).await }.await {
@@ -59,11 +59,9 @@ pub(crate) async fn delete(name: &KeyName<'_>) -> Result<(), KeyringError> {
     let Err(miss) = async { Holder::connect(&bus).await?.delete(name).await }.await else {
         return Ok(());
     };
-    match in_spares(&bus, name, miss).await {
-        Ok((Spare::KWallet(kwallet), entry)) => kwallet.delete(&entry).await,
-        Ok((Spare::Gnome(gnome), entry)) => gnome.delete(&entry).await,
-        Err(KeyMissing) => Ok(()),
-        Err(other) => Err(other),
+    match in_spares(&bus, name, miss).await? {
+        (Spare::KWallet(kwallet), entry) => kwallet.delete(&entry).await,
+        (Spare::Gnome(gnome), entry) => gnome.delete(&entry).await,
     }
 }
 
@@ -93,9 +91,14 @@ async fn put(entry: Option<(&KeyName<'_>, &str)>) -> Result<(), KeyringError> {
     let Err(refusal) = async { Holder::connect(&bus).await?.store(entry).await }.await else {
         return Ok(());
     };
-    // A wallet that was made at this login is not on the Secret Service until the next.
-    let may_start = bus.holder().await.is_none();
-    let Some(kwallet) = KWallet::find(&bus, may_start).await else { return Err(refusal) };
+    // A wallet that was made at this login is not on the Secret Service until the next, and a
+    // gnome-keyring that nobody uses may have won the name. Any other holder is the user's choice.
+    let kwallet = match bus.holder().await.as_deref() {
+        None => KWallet::find(&bus, true).await,
+        Some(bus::KWALLET | bus::GNOME_KEYRING) => KWallet::find(&bus, false).await,
+        Some(_) => None,
+    };
+    let Some(kwallet) = kwallet else { return Err(refusal) };
     match kwallet.store(entry).await {
         Err(_) if KWallet::as_holder(&bus).await.is_none() => Err(refusal),
         stored => stored,
@@ -143,7 +146,9 @@ async fn in_spares<'a>(
             Err(Locked) => miss = Locked,
             // A wallet that is new, or has only just been started, was not the holder above.
             Err(KeyMissing)
-                if miss != Locked && bus.holder().await.as_deref() == Some(bus::KWALLET) =>
+                if miss != Locked
+                    && matches!(spare, Spare::KWallet(_))
+                    && KWallet::as_holder(bus).await.is_some() =>
             {
                 miss = KeyMissing
             }
