@@ -5,14 +5,12 @@
 
 mod account;
 pub mod backup;
-mod cipher;
 mod code;
 mod error;
+mod files;
 mod formats;
 pub mod import;
-mod kdf;
 mod params;
-pub mod qr;
 pub mod search;
 mod secret;
 mod typed;
@@ -20,5 +18,6 @@ pub mod uri;
 
 pub use account::{Account, Details, MAX_ACCOUNTS};
 pub use error::AccountError;
+pub use files::qr;
 pub use params::{Algorithm, Kind, Params};
 pub use secret::{Secret, SecretText};

@@ -6,44 +6,25 @@ mod phone;
 pub use password::is_weak_password;
 pub use phone::{OnPhone, on_phone, phone_gives_right_codes};
 
-pub use crate::formats::flauth::DEFAULT_ITERATIONS;
 use crate::{
     Account, SecretText,
-    formats::{aegis, flauth, uri_list},
-    import::{self, Body, Contents, FileError},
-    kdf, uri,
+    files::{Contents, Entry, FileError, limits},
+    formats::{Body, aegis, flauth, read_as, uri_list},
+    uri,
 };
+pub use crate::{files::WriteError, formats::flauth::DEFAULT_ITERATIONS};
 
 /// The most PBKDF2 rounds that can be read back.
-pub const MAX_ITERATIONS: u32 = kdf::MAX_ROUNDS;
+pub const MAX_ITERATIONS: u32 = limits::MAX_ROUNDS;
 /// The fewest characters that the phone app wants in a new password. It reads any length.
 pub const MIN_PASSWORD_CHARS: usize = 6;
-
-/// Why a backup cannot be made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[expect(missing_docs, reason = "each message documents its variant")]
-pub enum WriteError {
-    #[error("the system gave no random numbers; try again")]
-    NoRandomness,
-    #[error("the iterations must be from 1 to {MAX_ITERATIONS}")]
-    BadIterations,
-    #[error("the accounts are too large for one backup")]
-    TooLarge,
-    #[error("the backup does not read back: {0}")]
-    Unreadable(FileError),
-    #[error("the backup reads back as other accounts than were written")]
-    Differs,
-    #[error("there is too little memory to encrypt the backup; close other programs and try again")]
-    OutOfMemory,
-}
 
 /// Reads a `.flauth` file and no other format. An empty file is a plain one with no accounts.
 ///
 /// Opening an encrypted one gives [`FileError::WrongPassword`] only where the file shows no damage.
-/// Unlike [`import::read`], it refuses a file that does not start with an account.
+/// Unlike [`crate::import::read`], it refuses a file that does not start with an account.
 pub fn read_flauth(bytes: &[u8]) -> Result<Body, FileError> {
-    match import::read_as(&[flauth::STRICT_FORMAT, uri_list::FORMAT], bytes, None) {
+    match read_as(&[flauth::STRICT_FORMAT, uri_list::FORMAT], bytes, None) {
         Err(FileError::Empty) => Ok(Body::Plain(Contents::default())),
         other => other.map(|file| file.body),
     }
@@ -83,7 +64,7 @@ pub fn verify(
 ) -> Result<(), WriteError> {
     let body = match read_flauth(backup) {
         Err(FileError::UnknownFormat) => {
-            import::read_as(&[aegis::FORMAT], backup, None).map(|file| file.body)
+            read_as(&[aegis::FORMAT], backup, None).map(|file| file.body)
         }
         other => other,
     };
@@ -94,7 +75,7 @@ pub fn verify(
         }
         _ => return Err(WriteError::Differs),
     };
-    let is_same = |(read, written): (&import::Entry, &Account)| {
+    let is_same = |(read, written): (&Entry, &Account)| {
         let Account { details, params, secret } = &read.account;
         (params, secret) == (&written.params, &written.secret)
             && details.issuer == written.details.issuer.trim()

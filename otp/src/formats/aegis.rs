@@ -6,16 +6,14 @@ use data_encoding::{BASE64, HEXLOWER};
 use serde_json::{Value, json};
 use zeroize::Zeroizing;
 
+use super::{Body, Format, Input};
 use crate::{
     Account, Details, Kind,
-    backup::WriteError,
-    cipher::{self, GCM_TAG_BYTES, Gcm, Key},
-    import::{
-        Body, Contents, FileError, Format, Input, Limit,
-        fields::Settings,
-        json::{self, Json},
+    files::{
+        Contents, FileError, Gcm, Json, Kdf, Limit, Settings, WriteError,
+        cipher::{self, GCM_TAG_BYTES, Key},
+        json,
     },
-    kdf::Kdf,
 };
 
 pub(crate) const FORMAT: Format = Format { name: "Aegis", recognises, read };

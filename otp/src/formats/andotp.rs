@@ -2,15 +2,10 @@
 
 use sha2::{Digest, Sha256};
 
+use super::{Body, Format, Input};
 use crate::{
     Details,
-    cipher::{Gcm, Key},
-    import::{
-        Body, Contents, FileError, Format, Input,
-        fields::Settings,
-        json::{self, Json},
-    },
-    kdf::Kdf,
+    files::{Contents, FileError, Gcm, Json, Kdf, Settings, cipher::Key, json},
 };
 
 pub(super) const PLAIN: Format = Format {

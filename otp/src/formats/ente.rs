@@ -5,15 +5,10 @@ use dryoc::{
     constants::CRYPTO_SECRETSTREAM_XCHACHA20POLY1305_ABYTES as OVERHEAD,
 };
 
-use super::uri_list;
+use super::{Body, Format, Input, uri_list};
 use crate::{
     Details,
-    cipher::Plaintext,
-    import::{
-        Body, FileError, Format, Input,
-        json::{self, Json},
-    },
-    kdf::Kdf,
+    files::{FileError, Json, Kdf, cipher::Plaintext, json},
     uri::Uri,
 };
 

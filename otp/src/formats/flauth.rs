@@ -2,12 +2,10 @@
 
 use data_encoding::BASE64;
 
-use super::uri_list;
-use crate::{
-    backup::WriteError,
-    cipher::{self, Cbc, Key},
-    import::{Body, Contents, FileError, Format, Input},
-    kdf::Kdf,
+use super::{Body, Format, Input, uri_list};
+use crate::files::{
+    Cbc, Contents, FileError, Kdf, WriteError,
+    cipher::{self, Key},
 };
 
 pub(crate) const FORMAT: Format = Format {

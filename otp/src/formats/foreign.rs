@@ -1,11 +1,8 @@
 //! Files that cannot be imported, each with what it is and what to do next.
 
-use super::uri_line;
+use super::{Format, Input, uri_line};
 use crate::{
-    import::{
-        FileError, Format, Input,
-        table::{self, Table},
-    },
+    files::{FileError, Table, table},
     uri,
 };
 

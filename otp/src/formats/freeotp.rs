@@ -1,12 +1,9 @@
 //! FreeOTP+ JSON.
 
+use super::{Body, Format, Input};
 use crate::{
     Details,
-    import::{
-        Body, Contents, FileError, Format, Input,
-        fields::{self, Settings},
-        json::Json,
-    },
+    files::{Contents, FileError, Json, Settings, fields},
 };
 
 pub(super) const FORMAT: Format = Format {

@@ -5,10 +5,7 @@ use prost::Message;
 
 use crate::{
     Details,
-    import::{
-        Contents, FileError, Limit, Part, Place, Reason, Warning,
-        fields::{self, Settings},
-    },
+    files::{Contents, FileError, Limit, Place, Reason, Settings, Warning, fields, transfer::Part},
 };
 
 pub(super) const SCHEME: &str = "otpauth-migration://";

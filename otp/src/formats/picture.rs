@@ -1,10 +1,9 @@
 //! PNG and JPEG pictures of QR codes.
 
-use super::{uri_line, uri_list};
+use super::{Body, Format, Input, uri_line, uri_list};
 use crate::{
     AccountError,
-    import::{Body, Contents, FileError, Format, Input, Place, Warning},
-    qr,
+    files::{Contents, FileError, Place, Warning, qr},
     uri::Uri,
 };
 

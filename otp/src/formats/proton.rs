@@ -1,14 +1,9 @@
 //! Proton Authenticator exports, plain and encrypted.
 
+use super::{Body, Format, Input};
 use crate::{
     Details, Params,
-    cipher::Gcm,
-    import::{
-        Body, Contents, FileError, Format, Input,
-        fields::{self, Key, Settings},
-        json::{self, Json},
-    },
-    kdf::Kdf,
+    files::{Contents, FileError, Gcm, Json, Kdf, Key, Settings, fields, json},
     uri::Uri,
 };
 

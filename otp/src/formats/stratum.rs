@@ -2,16 +2,11 @@
 
 use std::{borrow::Cow, collections::HashMap};
 
+use super::{Body, Format, Input};
 use crate::{
     Details,
     account::MAX_TAGS,
-    cipher::{Cbc, Gcm},
-    import::{
-        Body, Contents, FileError, Format, Input,
-        fields::{self, Settings},
-        json::{self, Json},
-    },
-    kdf::Kdf,
+    files::{Cbc, Contents, FileError, Gcm, Json, Kdf, Settings, fields, json},
 };
 
 pub(super) const FORMAT: Format = Format { name: "Stratum", recognises, read };

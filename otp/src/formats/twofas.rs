@@ -2,15 +2,10 @@
 
 use serde_json::Value;
 
+use super::{Body, Format, Input};
 use crate::{
     Details,
-    cipher::Gcm,
-    import::{
-        Body, Contents, FileError, Format, Input,
-        fields::{self, Settings},
-        json::{self, Json},
-    },
-    kdf::Kdf,
+    files::{Contents, FileError, Gcm, Json, Kdf, Settings, fields, json},
 };
 
 pub(super) const FORMAT: Format = Format { name: "2FAS", recognises, read };

@@ -4,7 +4,7 @@ use zeroize::Zeroizing;
 
 use super::google;
 use crate::{
-    import::fields,
+    files::fields,
     typed::{WHOLE_SECRET_CHARS, has_both_cases},
     uri::query::{self, Parameter},
 };

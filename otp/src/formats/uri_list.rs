@@ -3,14 +3,12 @@
 use std::str::Lines;
 
 use super::{
-    ente, google,
+    Body, Format, Input, ente, google,
     uri_line::{self, Found, is_uri},
 };
 use crate::{
     AccountError,
-    import::{
-        Body, Contents, FileError, Format, Input, Place, Reason, Warning, fields, json::Json, table,
-    },
+    files::{Contents, FileError, Json, Place, Reason, Warning, fields, table},
     uri::Uri,
 };
 

@@ -2,20 +2,20 @@
 //!
 //! An item's password, notes and custom fields are never kept.
 
+pub(super) mod csv;
+
 use hkdf::Hkdf;
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
 
-use super::uri_line;
+use super::{Body, Format, Input, uri_line};
 use crate::{
     Details,
-    cipher::{Cbc, Key, Plaintext},
-    import::{
-        Body, Contents, FileError, Format, Input, Place, Reason,
-        fields::{self, Settings},
-        json::{self, Json},
+    files::{
+        Cbc, Contents, FileError, Json, Kdf, Place, Reason, Settings,
+        cipher::{Key, Plaintext},
+        fields, json,
     },
-    kdf::Kdf,
     uri::Uri,
 };
 
@@ -132,7 +132,7 @@ fn contents(root: Json) -> Result<Contents, FileError> {
 }
 
 /// An item has room for one key, so people keep a second in a custom field.
-pub(super) fn note_custom_field(
+fn note_custom_field(
     contents: &mut Contents,
     place: Place,
     names: Details,
@@ -146,7 +146,7 @@ pub(super) fn note_custom_field(
 }
 
 /// Reads an item's TOTP value: a URI, `steam://` and a secret, or a bare secret.
-pub(super) fn account(totp: &str, item_name: &str, username: &str) -> (Details, fields::Key) {
+fn account(totp: &str, item_name: &str, username: &str) -> (Details, fields::Key) {
     let item = Details::named(item_name, username);
     if let Some(secret) = fields::after("steam://", totp) {
         let steam = Settings { kind: "steam".into(), ..Settings::default() };

@@ -16,12 +16,12 @@ use rxing::{
 use super::marks;
 use crate::{
     SecretText,
-    import::{FileError, Limit},
+    files::{
+        FileError, Limit,
+        limits::{MAX_CODES, MAX_PIXELS},
+    },
 };
 
-/// Above a phone's 64-megapixel photo.
-pub(crate) const MAX_PIXELS: u64 = 70_000_000;
-pub(crate) const MAX_CODES: usize = 200;
 /// No picture is enlarged beyond this.
 const MAX_ENLARGED_PIXELS: f32 = 16e6;
 /// A larger view is searched in pieces, as shrinking it would blur a small code.

@@ -22,14 +22,14 @@ impl FromStr for Encoding {
     }
 }
 
-pub(super) struct Decoded {
+pub(crate) struct Decoded {
     /// Without a byte-order mark, and with LF line ends.
-    pub(super) text: SecretText,
-    pub(super) doubt: Option<Warning>,
+    pub(crate) text: SecretText,
+    pub(crate) doubt: Option<Warning>,
 }
 
 /// `None` if the file is binary.
-pub(super) fn decode(bytes: &[u8], given: Option<Encoding>) -> Option<Decoded> {
+pub(crate) fn decode(bytes: &[u8], given: Option<Encoding>) -> Option<Decoded> {
     let known = encoding_rs::Encoding::for_bom(bytes)
         .map(|(encoding, _)| encoding)
         .or_else(|| unmarked_utf16(bytes))

@@ -1,12 +1,12 @@
 //! Bitwarden and Bitwarden Authenticator CSV. Passwords, notes and custom fields are never kept.
 
-use super::bitwarden;
 use crate::{
     Details,
-    import::{Body, FileError, Format, Input, fields, table::Table},
+    files::{FileError, Table, fields},
+    formats::{Body, Format, Input},
 };
 
-pub(super) const FORMAT: Format =
+pub(crate) const FORMAT: Format =
     Format { name: "Bitwarden CSV", recognises: |input| table(input).is_some(), read };
 
 const TOTP: &str = "logintotp";
@@ -22,13 +22,13 @@ fn read(input: &Input) -> Result<Body, FileError> {
     let contents = table.read(TOTP, surplus, |row, contents| {
         let names = Details::named(row.get("name"), row.get("loginusername"));
         for field in row.get("fields").lines() {
-            bitwarden::note_custom_field(contents, row.place, names.clone(), field, row.get(TOTP))?;
+            super::note_custom_field(contents, row.place, names.clone(), field, row.get(TOTP))?;
         }
         if row.get(TOTP).is_empty() {
             return Ok(());
         }
         let (mut details, key) =
-            bitwarden::account(row.get(TOTP), row.get("name"), row.get("loginusername"));
+            super::account(row.get(TOTP), row.get("name"), row.get("loginusername"));
         details.favourite = fields::is_true(row.get("favorite"));
         let groups = [row.get("folder")].into_iter().chain(row.get("collections").split(','));
         details.groups = groups.map(str::to_owned).collect();

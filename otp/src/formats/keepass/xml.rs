@@ -1,21 +1,23 @@
-//! KeePassXC's and KeePass's XML. Passwords and notes are never kept.
+//! KeePassXC's and KeePass's XML.
 
 use roxmltree::{Document, Node, ParsingOptions};
 
 use super::{
-    keepass_codes,
-    keepass_entry::{Entry, References, children, text},
+    codes,
+    entry::{Entry, References, children, text},
 };
 use crate::{
     Details,
     account::MAX_LABEL_BYTES,
-    import::{
-        Body, Contents, FileError, Format, Input, Limit, MAX_DEPTH, Place, Warning, fields,
-        json::{BYTES_PER_VALUE, MAX_VALUES},
+    files::{
+        Contents, FileError, Limit, Place, Warning, fields,
+        json::BYTES_PER_VALUE,
+        limits::{MAX_DEPTH, MAX_VALUES},
     },
+    formats::{Body, Format, Input},
 };
 
-pub(super) const FORMAT: Format = Format { name: "KeePassXC XML", recognises, read };
+pub(crate) const FORMAT: Format = Format { name: "KeePassXC XML", recognises, read };
 
 fn recognises(input: &Input) -> bool {
     input.text.trim_start().starts_with('<') && input.text.contains("<KeePassFile")
@@ -87,7 +89,7 @@ impl<'a> Walk<'a> {
         self.entries_seen += 1;
         let place = Place::entry(self.entries_seen);
         let (tags, entry) = (text(entry, "Tags"), Entry::new(entry));
-        let keys = keepass_codes::keys(&entry);
+        let keys = codes::keys(&entry);
         if in_bin || keys.is_empty() {
             self.contents.trashed += keys.len();
             return Ok(());
@@ -102,7 +104,7 @@ impl<'a> Walk<'a> {
         let details = Details {
             groups: [self.path.join("/")].into_iter().chain(tags).collect(),
             sites: addresses.filter_map(fields::host).collect(),
-            ..keepass_codes::names(title.as_deref(), user.as_deref(), entry.get("otp"))
+            ..codes::names(title.as_deref(), user.as_deref(), entry.get("otp"))
         };
         self.contents.warnings.extend(is_unsure.then_some(Warning::UnsureName(place)));
         keys.into_iter().try_for_each(|key| self.contents.add(place, details.clone(), key))

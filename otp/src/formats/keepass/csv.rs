@@ -1,12 +1,13 @@
-//! KeePassXC's CSV. Passwords and notes are never read.
+//! KeePassXC's CSV.
 
-use super::keepass_codes;
+use super::codes;
 use crate::{
     Details,
-    import::{Body, FileError, Format, Input, Warning, fields, table::Table},
+    files::{FileError, Table, Warning, fields},
+    formats::{Body, Format, Input},
 };
 
-pub(super) const FORMAT: Format =
+pub(crate) const FORMAT: Format =
     Format { name: "KeePassXC CSV", recognises: |input| table(input).is_some(), read };
 
 fn table<'a>(input: &Input<'a>) -> Option<Table<'a>> {
@@ -40,9 +41,9 @@ fn read(input: &Input) -> Result<Body, FileError> {
         let details = Details {
             groups: vec![group.to_owned()],
             sites: fields::host(row.get("url")).into_iter().collect(),
-            ..keepass_codes::names(title, user, row.get("totp"))
+            ..codes::names(title, user, row.get("totp"))
         };
-        contents.add(row.place, details, keepass_codes::otp_attribute(row.get("totp")))
+        contents.add(row.place, details, codes::otp_attribute(row.get("totp")))
     });
     contents.map(Body::Plain)
 }

@@ -1,6 +1,7 @@
-//! Why a file is refused.
+//! Why a file cannot be read or written.
 
-use crate::{AccountError, MAX_ACCOUNTS, kdf, qr};
+use super::limits::{Limit, MAX_ROUNDS};
+use crate::AccountError;
 
 /// Why a whole file cannot be read.
 ///
@@ -76,30 +77,21 @@ impl FileError {
     );
 }
 
-/// A limit that a file goes beyond.
+/// Why a backup cannot be made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each message documents its variant")]
-pub enum Limit {
-    #[error("the file is larger than the limit of {} MiB", super::MAX_FILE_BYTES >> 20)]
-    FileSize,
-    #[error(
-        "the picture is larger than the limit of {} megapixels; crop it to the code",
-        qr::MAX_PIXELS / 1_000_000
-    )]
-    PictureSize,
-    #[error("the picture has more QR codes than the limit of {}; crop it", qr::MAX_CODES)]
-    Codes,
-    #[error("the file nests deeper than the limit of {} levels", super::MAX_DEPTH)]
-    Nesting,
-    #[error("the file has more values than the limit of {}", super::json::MAX_VALUES)]
-    Values,
-    #[error("there are more entries than the limit of {MAX_ACCOUNTS}")]
-    Entries,
-    #[error(
-        "the file's key derivation costs more than the limit ({} PBKDF2 rounds, 2 GiB of Argon2 \
-         memory and 16 GiB over all passes, 1 GiB of scrypt); export it with lower settings",
-        kdf::MAX_ROUNDS
-    )]
-    KeyDerivation,
+pub enum WriteError {
+    #[error("the system gave no random numbers; try again")]
+    NoRandomness,
+    #[error("the iterations must be from 1 to {MAX_ROUNDS}")]
+    BadIterations,
+    #[error("the accounts are too large for one backup")]
+    TooLarge,
+    #[error("the backup does not read back: {0}")]
+    Unreadable(FileError),
+    #[error("the backup reads back as other accounts than were written")]
+    Differs,
+    #[error("there is too little memory to encrypt the backup; close other programs and try again")]
+    OutOfMemory,
 }

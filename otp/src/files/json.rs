@@ -7,14 +7,15 @@ use serde::Deserialize;
 use serde_json::Value;
 use zeroize::Zeroizing;
 
-use super::{FileError, Limit, MAX_DEPTH, Place, fields};
+use super::{
+    FileError, Limit, Place, fields,
+    limits::{MAX_DEPTH, MAX_VALUES},
+};
 use crate::{
     Details,
     account::{MAX_LABEL_BYTES, MAX_TAGS},
 };
 
-/// Bounds the memory that a parsed document takes.
-pub(crate) const MAX_VALUES: usize = 4_000_000;
 /// About what a parsed value takes, with its share of a map.
 pub(crate) const BYTES_PER_VALUE: usize = 160;
 

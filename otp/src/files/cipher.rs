@@ -13,7 +13,7 @@ use aes_gcm::{
 };
 use zeroize::Zeroizing;
 
-use crate::{backup::WriteError, import::FileError};
+use super::{FileError, WriteError};
 
 pub(crate) const GCM_TAG_BYTES: usize = 16;
 const BLOCK_BYTES: usize = 16;

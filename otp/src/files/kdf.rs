@@ -3,12 +3,8 @@
 use argon2::Argon2;
 use pbkdf2::pbkdf2_hmac;
 
-use crate::{
-    cipher::Key,
-    import::{FileError, Limit},
-};
+use super::{FileError, Limit, cipher::Key, limits::MAX_ROUNDS};
 
-pub(crate) const MAX_ROUNDS: u32 = 10_000_000;
 const MAX_MEMORY_KIB: u64 = 2 << 20;
 /// Memory times passes. Ente's files need 4 GiB, and Bitwarden's highest settings 10.
 const MAX_WORK_KIB: u64 = 16 << 20;

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use data_encoding::HEXLOWER;
 use roxmltree::Node;
 
-use crate::{account::MAX_LABEL_BYTES, import::fields};
+use crate::{account::MAX_LABEL_BYTES, files::fields};
 
 /// A reference's letters for the attributes that it may bring into a name. Passwords and notes
 /// are left out, as they would be shown.

@@ -2,16 +2,11 @@
 
 use data_encoding::HEXLOWER_PERMISSIVE;
 
-use super::{
-    keepass_entry::{Attribute, Entry},
-    uri_line,
-};
+use super::entry::{Attribute, Entry};
 use crate::{
     Algorithm, Details,
-    import::{
-        Reason,
-        fields::{self, Key, Settings},
-    },
+    files::{Key, Reason, Settings, fields},
+    formats::uri_line,
     uri::{Uri, query::Parameter},
 };
 

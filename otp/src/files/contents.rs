@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{FileError, Limit, Part};
+use super::{FileError, Limit, transfer::Part};
 use crate::{
     Account, AccountError, Details, MAX_ACCOUNTS, Params, Secret,
     account::{MAX_LABEL_BYTES, MAX_NOTE_BYTES, MAX_TAGS},

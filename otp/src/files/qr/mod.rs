@@ -5,4 +5,4 @@ mod marks;
 mod scan;
 
 pub use draw::{Code, DrawError};
-pub(crate) use scan::{MAX_CODES, MAX_PIXELS, scan};
+pub(crate) use scan::scan;

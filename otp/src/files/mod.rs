@@ -1,0 +1,20 @@
+//! What the formats share: errors, limits, text, JSON, tables, ciphers and QR codes.
+
+pub(crate) mod cipher;
+mod contents;
+mod error;
+pub(crate) mod fields;
+pub(crate) mod json;
+mod kdf;
+pub(crate) mod limits;
+pub mod qr;
+pub(crate) mod table;
+pub(crate) mod text;
+pub(crate) mod transfer;
+
+pub(crate) use cipher::{Cbc, Gcm};
+pub use contents::{Contents, Entry, Place, Reason, Skipped, Warning};
+pub use error::{FileError, WriteError};
+pub(crate) use fields::{Key, Settings};
+pub use limits::Limit;
+pub(crate) use {json::Json, kdf::Kdf, table::Table};
