@@ -136,6 +136,13 @@ proptest! {
     }
 
     #[test]
+    fn no_text_around_uris_causes_a_panic(
+        text in "(otpauth://totp/|apple-|QR-Code:|\\?secret=MFRGG|&issuer=|&period=|%E9|[“”'\"<>(),;&=:+ \t\né銀\u{a0}]){0,16}",
+    ) {
+        exercise(text.as_bytes());
+    }
+
+    #[test]
     fn no_random_file_causes_a_panic(start: Index, rest in vec(any::<u8>(), 0..80)) {
         let starts: [&[u8]; 6] =
             [b"", b"\xff\xfe", b"AUTHENTICATORPRO", b"AuthenticatorPro", b"Title,TOTP\n", b"<?xml"];
