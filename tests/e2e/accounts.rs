@@ -194,3 +194,11 @@ fn a_removed_hotp_account_that_is_added_again_or_restored_repeats_no_code() {
     home.ctl(&["restore", first.as_str().unwrap()]).ok();
     assert_eq!(home.accounts()[0]["counter"], 7);
 }
+
+#[test]
+fn a_bare_secret_takes_no_remark_and_a_decimal_steam_account_gets_a_warning() {
+    let home = Home::unlocked();
+    let add = |secret| home.ctl_with(&["add", "-", "--issuer", "Steam"], secret);
+    add("NNSXG5DSMVWC2NBS my games").fails(1, "other text seems to follow");
+    add("nnsx g5ds mvwc 2nbs").says(0, "--kind steam");
+}

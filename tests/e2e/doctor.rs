@@ -102,3 +102,26 @@ fn man_shows_a_page_for_each_command() {
     assert!(page("flauthctl").contains("Exit codes"));
     assert!(page("flauthctl-token-create").contains("renewable"));
 }
+
+#[test]
+fn steam_accounts_with_decimal_codes_are_named_with_the_command_that_mends_them() {
+    let home = Home::with_accounts(&[
+        GITHUB,
+        "otpauth://totp/Steam:bo?secret=MFRGG&digits=6",
+        "otpauth://totp/Games?secret=MFRGGZDF&digits=5",
+        "otpauth://totp/Door:cy?secret=MZTWQ&digits=5",
+    ]);
+    let report = home.ctl(&["doctor", "--json"]).says(1, "2 problems");
+    assert!(report.stdout.contains("Door:cy has five digits"), "{report:?}");
+    for (problem, label) in problems(&report).iter().zip(["Steam:bo", "Games"]) {
+        assert!(problem.contains(label), "{problem}");
+        let remedy = problem.split('`').nth(1).unwrap().split(' ').skip(1);
+        let arguments: Vec<_> = remedy.chain(["--stdin"]).collect();
+        home.ctl_with(&arguments, crate::support::PASSPHRASE).ok();
+    }
+    let kinds: Vec<_> = home.accounts().iter().map(|account| account["kind"].clone()).collect();
+    assert_eq!(kinds, ["totp", "steam", "steam", "totp"]);
+    home.ctl(&["doctor"]).ok();
+    home.ctl(&["lock"]).ok();
+    assert!(home.ctl(&["doctor"]).ok().contains("not checked while locked"));
+}

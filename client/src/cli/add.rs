@@ -5,7 +5,7 @@ use std::{
     path::PathBuf,
 };
 
-use flauth_otp::{Account, Details, Params, Secret, SecretText, uri};
+use flauth_otp::{Account, Details, Kind, Params, Secret, SecretText, uri};
 use flauth_proto::{AddOutcome, Code, Request, Target, WhichCode};
 use zeroize::Zeroizing;
 
@@ -118,7 +118,7 @@ impl Add {
             text => Account {
                 details: Details::default(),
                 params: Params::default(),
-                secret: Secret::from_base32(text)?,
+                secret: Secret::from_typed(text)?,
             },
         };
         self.with_options(account)
@@ -135,6 +135,8 @@ impl Add {
 fn add(session: &mut Session, account: Account) -> Result<(), Failure> {
     let (label, is_time_based) =
         (text::label(&account.details), account.params.kind.period().is_some());
+    let is_decimal_steam =
+        account.details.is_named_steam() && matches!(account.params.kind, Kind::Totp { .. });
     let outcomes: Vec<AddOutcome> =
         session.call(&Request::Add { accounts: vec![account], dry_run: false })?;
     let id = match outcomes.into_iter().next().ok_or(ClientError::BadReply)? {
@@ -148,6 +150,12 @@ fn add(session: &mut Session, account: Account) -> Result<(), Failure> {
         }
         AddOutcome::Added { id, same_secret_as } => {
             output::say(format_args!("Added {label}."));
+            if is_decimal_steam {
+                output::say(format_args!(
+                    "Warning: Steam refuses decimal codes. If this is Steam's, run `flauthctl \
+                     edit {id} --kind steam`."
+                ));
+            }
             if let Some(other) = same_secret_as {
                 output::say(format_args!(
                     "Warning: {} has the same secret with other parameters.",

@@ -47,6 +47,7 @@ impl Doctor {
             ("clock".into(), health::clock()),
             ("service".into(), service),
         ]);
+        checks.extend(super::misread::checks());
         checks.extend(tray::checks());
         checks.extend(browser::checks(&paths));
 

@@ -11,6 +11,7 @@ mod launcher;
 mod list;
 mod log;
 mod manage;
+mod misread;
 pub(crate) mod output;
 mod params;
 pub(crate) mod prompt;
