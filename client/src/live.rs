@@ -6,7 +6,9 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::{AccountInfo, Credential, Event, Paths, Request, Role, State, Status, Unlocked};
+use flauth_proto::{
+    AccountInfo, Credential, Error, Event, Paths, Request, Role, State, Status, Unlocked,
+};
 use unicode_width::UnicodeWidthStr;
 
 use crate::{
@@ -180,6 +182,13 @@ pub(crate) fn tries_left(status: &Status) -> String {
     match status.attempts_left {
         1 => "1 try left.".to_owned(),
         tries => format!("{tries} tries left."),
+    }
+}
+
+pub(crate) fn lockout_cause(status: &Status) -> &'static str {
+    match status.warnings.iter().any(|text| text.starts_with(Error::LOCKOUT_AFTER_DAMAGE)) {
+        true => "damage to the record of tries",
+        false => "too many wrong tries",
     }
 }
 

@@ -92,9 +92,7 @@ fn print_status(status: &Status, json: bool) -> Result<(), Failure> {
         }));
     }
     output::print(match (status.state, locks_in) {
-        (State::Uninitialized, _) => "No vault yet. Create one with `flauthctl init`.\n\
-            If you have one, check FLAUTH_HOME and that its drive is mounted."
-            .to_owned(),
+        (State::Uninitialized, _) => "No vault yet. Create one with `flauthctl init`.".to_owned(),
         (State::Unlocked, Some(seconds)) => format!("Unlocked; locks in {seconds} s."),
         (State::Unlocked, None) => "Unlocked; a view is holding it open.".to_owned(),
         (State::LockedOut, _) => format!("Locked out; try again in {} s.", retry_in.unwrap_or(0)),
@@ -109,6 +107,9 @@ fn print_status(status: &Status, json: bool) -> Result<(), Failure> {
             status.attempts_left
         ),
     })?;
+    if status.state == State::Uninitialized {
+        output::say("If you have one, check FLAUTH_HOME and that its drive is mounted.");
+    }
     output::warn(&status.warnings);
     Ok(())
 }

@@ -69,7 +69,10 @@ impl Menu {
                     State::Locked => ("locked", vec![unlock()]),
                     State::LockedOut => (
                         "locked out",
-                        vec![unlock(), Item::Text("Locked out after too many wrong tries".into())],
+                        vec![
+                            unlock(),
+                            Item::Text(format!("Locked out after {}", live::lockout_cause(status))),
+                        ],
                     ),
                     State::Uninitialized => (
                         "no vault yet",

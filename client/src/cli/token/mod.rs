@@ -171,10 +171,11 @@ fn print_issued(
             text::date(*until)
         ));
     }
-    [Some(token), refresh_token.as_ref()]
-        .into_iter()
-        .flatten()
-        .try_for_each(|token| output::print(token.expose()))
+    // In one write, so that `head -1` cannot make half of it fail.
+    match refresh_token {
+        Some(second) => output::print(format_args!("{}\n{}", token.expose(), second.expose())),
+        None => output::print(token.expose()),
+    }
 }
 
 fn print_grants(grants: &[Grant], json: bool) -> Result<(), Failure> {

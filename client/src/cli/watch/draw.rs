@@ -197,7 +197,11 @@ fn draw_gate<'a>(
         (_, _) if gate.is_checking => plain("Flauth is locked", "Unlocking…"),
         (_, Some(left)) => plain(
             "Flauth is locked out",
-            &format!("Too many wrong tries. Try again in {} s.", text::whole_seconds(left)),
+            &format!(
+                "{}. Try again in {} s.",
+                text::capitalised(status.map_or("", live::lockout_cause)),
+                text::whole_seconds(left)
+            ),
         ),
         (Some(status), _) if !gate::takes_typing(status.methods) => {
             plain("Flauth is locked", "Enter unlocks it.")
