@@ -17,6 +17,8 @@ const NEW: &str = "new";
 const NEW_ELSEWHERE: &str = "flauth-new";
 /// Not `old`, which is what people call a copy of their own.
 const UNDO: &str = "flauth-undo";
+/// Marks a copy of the vault's folder, which shares the original's device keys.
+pub(crate) const COPY_MARK: &str = "is-a-copy";
 
 /// New content that is safely on disk beside its destination. Dropping it discards it.
 pub(crate) struct Staged {
@@ -168,13 +170,17 @@ pub(crate) fn way_past_unwritable(folder: &Path, cause: &io::Error) -> Option<St
         let quoted = folder.display().to_string().replace('\'', r"'\''");
         let how = match cfg!(unix) {
             true => format!(
-                r#"`export FLAUTH_HOME="$(mktemp -d)" && cp -RL '{quoted}/.' "$FLAUTH_HOME" && chmod -R u+w,go= "$FLAUTH_HOME"`"#
+                r#"`export FLAUTH_HOME="$(mktemp -d)" && touch "$FLAUTH_HOME/{COPY_MARK}" && cp -RL '{quoted}/.' "$FLAUTH_HOME" && chmod -R u+w,go= "$FLAUTH_HOME"`"#
             ),
-            false => "copy the folder to another drive, and set FLAUTH_HOME to the copy".to_owned(),
+            false => format!(
+                "copy the folder to another drive, make an empty file named {COPY_MARK} in the \
+                 copy, and set FLAUTH_HOME to the copy"
+            ),
         };
         format!(
             "The vault can still be read, but its folder must be writable. Until it is, get codes \
-             or an export from a copy: {how}. Changes and HOTP counters stay in that copy"
+             or an export from a copy: {how}. Changes and HOTP counters are saved in that copy \
+             alone, and this vault keeps its PIN and recovery key"
         )
     })
 }

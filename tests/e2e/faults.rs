@@ -9,7 +9,12 @@ use std::{
 
 use rustix::process::Signal;
 
-use crate::support::{FLAUTHD, GITHUB, Home, PASSPHRASE, Run, codes_since, unix_now, wait_until};
+use crate::{
+    keyring::init_with_pin,
+    support::{
+        Bus, FLAUTHD, GITHUB, Home, Keyring, PASSPHRASE, Run, codes_since, unix_now, wait_until,
+    },
+};
 
 const HOTP: &str = "otpauth://hotp/VPN?secret=NNSXG5DSMVWC2NBS&counter=5";
 const AWS: &str = "otpauth://totp/AWS:root?secret=MFRGGZDF";
@@ -120,6 +125,27 @@ fn a_read_only_home_names_a_command_that_leads_to_the_codes_and_an_export() {
         fs::remove_file(home.path("backup")).unwrap();
         home.status();
         home.ctl(&["stop"]).ok();
+    }
+}
+
+#[test]
+#[ignore = "needs root and gnome-keyring"]
+fn new_keys_in_the_advised_copy_leave_the_real_vault_its_device_key() {
+    let home = Home::new();
+    let bus = Bus::session(&home);
+    let _keyring = Keyring::start(&bus);
+    init_with_pin(&home);
+    home.ctl(&["stop"]).ok();
+    let message = with_own_mounts(&home, "read_only; ctl get github").fails(8, "a copy").stderr;
+    let command = message.split('`').nth(1).unwrap();
+    for change in [
+        "echo 4711 | flauthctl rekey --stdin",
+        r#"printf '4711\n%s\n' "$PASSPHRASE" | flauthctl passwd --passphrase --stdin"#,
+    ] {
+        let in_copy = with_own_mounts(&home, &format!("{command}; {change}; flauthctl status"));
+        home.unlock("4711").ok();
+        home.ctl(&["stop"]).ok();
+        in_copy.says(0, "this vault is a copy");
     }
 }
 

@@ -20,6 +20,7 @@ const MAX_PROGRAM_NAME: usize = 64;
 const ASKING_LIMIT: Duration = Duration::from_secs(90);
 
 pub(super) struct DeviceKeys {
+    copy_mark: PathBuf,
     /// A file with the name of the keyring that last gave a key.
     last_keyring: PathBuf,
     /// The name that was in that file before, where a key that has just been replaced would be.
@@ -33,6 +34,7 @@ pub(super) struct DeviceKeys {
 impl DeviceKeys {
     pub(super) fn new(paths: &Paths) -> Self {
         Self {
+            copy_mark: paths.data.join(files::COPY_MARK),
             last_keyring: paths.data.join("keyring-name"),
             former_keyring: RefCell::default(),
             asking: Mutex::new(()),
@@ -62,6 +64,10 @@ impl DeviceKeys {
 
     /// After a rekey, a key that stays behind opens nothing that matters any more.
     pub(super) async fn remove(&self, vault: &Hex, ids: Vec<&Hex>, is_rekey: bool) {
+        // The original still needs them.
+        if self.copy_mark.exists() {
+            return;
+        }
         let keyring = self.former_keyring.take().or_else(|| self.last_keyring());
         for id in ids {
             if let Err(error) = keyring::delete(&name(vault, id, &has_id(id))).await
@@ -118,6 +124,14 @@ impl DeviceKeys {
     }
 
     pub(super) fn warning(&self) -> Option<String> {
+        if self.copy_mark.exists() {
+            return Some(format!(
+                "this vault is a copy: a new PIN or recovery key is for it alone, and old device \
+                 keys stay in the keyring. If it has taken the original's place, remove the empty \
+                 file {}",
+                self.copy_mark.display()
+            ));
+        }
         let trouble = match self.left_behind.borrow().as_ref()? {
             KeyringError::Unavailable { .. } => {
                 "the old device key was not removed, as its keyring is out of reach. Wherever that \
