@@ -119,14 +119,24 @@ fn an_unusable_grants_file_is_named_and_left_alone_and_its_tokens_come_back_with
 }
 
 #[test]
-fn a_changed_byte_in_it_is_not_blamed_on_the_token() {
+fn a_changed_digit_in_it_is_damage_too_and_costs_no_token() {
     let (home, token) = with_token();
-    edit_grants(&home, |file| {
-        let key = file["signing_key"].as_str().unwrap();
-        let first = if key.starts_with('A') { 'B' } else { 'A' };
-        file["signing_key"] = json!(format!("{first}{}", &key[1..]));
-    });
-    ctl(&home, &token, &["get", "github"]).fails(1, "grants: the file is damaged");
+    let path = home.data("grants");
+    for field in ["/signing_key", "/grants/0/id"] {
+        let good = fs::read(&path).unwrap();
+        edit_grants(&home, |file| {
+            let value = file.pointer_mut(field).unwrap();
+            let text = value.as_str().unwrap();
+            *value = json!(format!("{}{}", u8::from(text.starts_with('0')), &text[1..]));
+        });
+        let bad = fs::read(&path).unwrap();
+        home.unlock(PASSPHRASE).says(0, "no token works");
+        home.ctl(&["edit", "aws", "--note", field]).ok();
+        ctl(&home, &token, &["get", "github"]).fails(1, "grants: the file is damaged");
+        assert_eq!(fs::read(&path).unwrap(), bad);
+        fs::write(&path, good).unwrap();
+        assert_works(&home, &token);
+    }
 }
 
 #[test]

@@ -23,7 +23,7 @@ pub(super) struct File {
     pub(super) grants: Vec<Grant>,
     #[serde(default)]
     pub(super) odometer: Odometer,
-    /// Of the rest. It only tells whether a token or this file is to blame for a refusal.
+    /// Of the rest, as this release writes it. The first release wrote none.
     checksum: Option<Hex>,
 }
 
@@ -37,20 +37,18 @@ impl Default for File {
 /// What was found on disk.
 pub(super) enum Condition {
     Sound,
-    /// It parses, but is not what was written.
-    Altered,
     Missing,
     /// It is left as it is, as the fault may pass.
     Unusable(Error),
 }
 
 impl File {
-    /// It is empty unless the file parses.
+    /// It is empty unless the file is sound.
     pub(super) fn read(path: &Path) -> (Self, Condition) {
         match Self::parse(path) {
             Ok(Some(mut file)) => match file.checksum.take() {
                 Some(stored) if file.digest().is_ok_and(|digest| digest != stored) => {
-                    (file, Condition::Altered)
+                    (Self::default(), Condition::Unusable(damaged(path)))
                 }
                 _ => (file, Condition::Sound),
             },
@@ -94,7 +92,7 @@ impl File {
     }
 }
 
-pub(super) fn damaged(path: &Path) -> Error {
+fn damaged(path: &Path) -> Error {
     let advice = "Put a good copy back, or move it away and make the tokens again. No account \
                   depends on it";
     files::failed_with_advice(READ, path, "the file is damaged", advice)

@@ -13,7 +13,7 @@ use flauth_proto::{
 
 use super::{
     GrantKey,
-    file::{self, Condition, File},
+    file::{Condition, File},
     grant::Grant,
     jwt::{self, Claims, Use},
     revocations::Revocations,
@@ -197,7 +197,7 @@ impl Grants {
 
     /// Drops the vault's keys of grants that are known to be gone.
     pub(crate) fn prune_keys(&self, keys: &mut Vec<GrantKey>) {
-        if matches!(self.condition, Condition::Sound) {
+        if self.is_read() {
             keys.retain(|key| self.file.grants.iter().any(|grant| grant.id == key.id));
         }
     }
@@ -225,7 +225,7 @@ impl Grants {
     }
 
     fn is_read(&self) -> bool {
-        matches!(self.condition, Condition::Sound | Condition::Altered)
+        matches!(self.condition, Condition::Sound)
     }
 
     fn is_current(&self) -> bool {
@@ -274,14 +274,8 @@ impl Grants {
         now: Now,
     ) -> Result<(Claims, usize, Vec<Entry>), Refusal> {
         self.usable().map_err(Refusal::Failed)?;
-        let refusal = |problem, name| match (problem, &self.condition) {
-            (BadToken::Tampered | BadToken::Revoked, Condition::Altered) => {
-                Refusal::Failed(file::damaged(&self.path))
-            }
-            _ => Refusal::Token(problem, name),
-        };
         let claims = jwt::verify(token, self.file.signing_key.as_ref(), now.wall)
-            .map_err(|problem| refusal(problem, None))?;
+            .map_err(|problem| Refusal::Token(problem, None))?;
         let is_its_grant = |grant: &Grant| grant.id == claims.grant && !grant.is_suspended();
         let has_run_out = |reading| self.file.odometer.reaches(reading) <= now.uptime;
         let problem = match self.file.grants.iter().position(is_its_grant) {
@@ -290,12 +284,12 @@ impl Grants {
             Some(at) if claims.token_use == wanted => {
                 // Whoever has read the signing key still lacks the grant's.
                 let entries = self.file.grants[at].open(&claims.key);
-                return Ok((claims, at, entries.ok_or_else(|| refusal(BadToken::Tampered, None))?));
+                return Ok((claims, at, entries.ok_or(Refusal::Token(BadToken::Tampered, None))?));
             }
             Some(_) if wanted == Use::Access => BadToken::NotAnAccessToken,
             Some(_) => BadToken::NotARefreshToken,
         };
-        Err(refusal(problem, Some(claims.sub)))
+        Err(Refusal::Token(problem, Some(claims.sub)))
     }
 
     /// Applies a change to a copy, and adopts it once it is durable.
@@ -317,7 +311,7 @@ impl Grants {
     /// back a file that the user took away.
     fn write_or_warn(&mut self, now: Uptime) {
         self.file.odometer.note(now);
-        if matches!(self.condition, Condition::Sound) && self.is_current() {
+        if self.is_current() {
             match self.file.write(&self.path) {
                 Ok(stamp) => self.stamp = stamp,
                 Err(error) => tracing::warn!(%error, "cannot bring the grants file up to date"),
