@@ -183,6 +183,27 @@ fn a_backup_restored_over_the_folder_revives_no_revoked_token() {
 }
 
 #[test]
+fn no_token_works_while_the_revocations_are_out_of_reach() {
+    let (home, token) = with_token();
+    let spared = create(&home, "spared", &["--account", "github"]).ok();
+    let (revoked, backup) = (home.data("revoked"), fs::read(home.data("grants")).unwrap());
+    home.ctl(&["token", "revoke", "ci"]).ok();
+    home.ctl(&["stop"]).ok();
+    fs::write(home.data("grants"), backup).unwrap();
+    fs::rename(&revoked, home.path("away")).unwrap();
+    // Unlike a file mode, these stop root too.
+    for target in ["revoked", "nowhere"] {
+        std::os::unix::fs::symlink(target, &revoked).unwrap();
+        ctl(&home, &token, &["get", "github"]).fails(1, "cannot read the revoked tokens");
+        home.ctl(&["status"]).says(0, "no token works");
+        fs::remove_file(&revoked).unwrap();
+    }
+    fs::rename(home.path("away"), &revoked).unwrap();
+    ctl(&home, &token, &["get", "github"]).fails(9, "was revoked");
+    assert_works(&home, &spared);
+}
+
+#[test]
 fn on_a_machine_with_no_vault_a_token_is_told_so_and_starts_nothing() {
     let ((_, token), runner) = (with_token(), Home::bare());
     let assert_is_told = || {

@@ -70,7 +70,11 @@ impl Grants {
         (self.file, self.condition) = File::read(&self.path);
         let stored = self.file.clone();
         self.file.odometer.resume(clock::boot(), now.uptime);
-        self.file.grants.retain(|grant| !self.revocations.has(grant));
+        if self.is_read()
+            && let Err(error) = self.revocations.apply(&mut self.file.grants)
+        {
+            (self.file, self.condition) = (File::default(), Condition::Unusable(error));
+        }
         self.expire(now);
         if !stored.grants.is_empty() && self.file != stored {
             self.write_or_warn(now.uptime);

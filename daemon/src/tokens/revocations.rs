@@ -6,8 +6,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use flauth_proto::Error;
+
 use super::grant::Grant;
-use crate::platform;
+use crate::{files, platform};
 
 /// For how long past its grant's end a file stays, in case the clock is ahead.
 const KEPT_SECONDS: u64 = 366 * 24 * 3600;
@@ -31,8 +33,19 @@ impl Revocations {
         platform::sync_parent(&path)
     }
 
-    pub(super) fn has(&self, grant: &Grant) -> bool {
-        self.path(grant).exists()
+    /// Drops the grants that are revoked. It fails if that cannot be told.
+    pub(super) fn apply(&self, grants: &mut Vec<Grant>) -> Result<(), Error> {
+        let listed = match self.0.read_dir() {
+            Err(error) if error.kind() == io::ErrorKind::NotFound && !self.0.is_symlink() => {
+                return Ok(());
+            }
+            found => found.and_then(Iterator::collect::<io::Result<Vec<_>>>),
+        };
+        for file in listed.map_err(files::failed("read the revoked tokens from", &self.0))? {
+            let path = file.path();
+            grants.retain(|grant| path.file_stem() != Some(grant.id.to_string().as_ref()));
+        }
+        Ok(())
     }
 
     pub(super) fn forget_long_expired(&self, today: u64) {
