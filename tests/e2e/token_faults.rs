@@ -157,6 +157,26 @@ fn one_that_was_away_during_a_save_still_works_and_one_that_stays_away_can_be_re
 }
 
 #[test]
+fn one_that_was_away_gives_no_code_of_an_account_destroyed_meanwhile() {
+    for is_replaced in [false, true] {
+        let (home, untouched) = with_token();
+        let token = create(&home, "cloud", &["--account", "aws"]).ok();
+        fs::rename(home.data("grants"), home.path("away")).unwrap();
+        if is_replaced {
+            create(&home, "new", &["--account", "github"]).ok();
+        }
+        home.ctl(&["remove", "aws", "--yes"]).ok();
+        home.ctl_with(&["trash", "empty", "--yes", "--stdin"], PASSPHRASE).ok();
+        home.ctl(&["lock"]).ok();
+        fs::rename(home.path("away"), home.data("grants")).unwrap();
+        ctl(&home, &token, &["get", "aws"]).fails(9, "was revoked");
+        if !is_replaced {
+            assert_works(&home, &untouched);
+        }
+    }
+}
+
+#[test]
 fn a_running_daemon_notices_that_it_was_cut_or_taken_away() {
     let (home, token) = with_token();
     let good = fs::read(home.data("grants")).unwrap();

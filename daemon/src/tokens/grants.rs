@@ -99,6 +99,10 @@ impl Grants {
     ) -> Result<(GrantKey, Issued), Error> {
         self.usable()?;
         self.check(&new, contents, now.wall)?;
+        if self.is_missing() {
+            // With a new file the vault drops these keys, and no change would reach their grants.
+            contents.grants.iter().try_for_each(|key| self.revocations.add_unseen(key))?;
+        }
         let mut grant = Grant::new(&new, now.wall)?;
         let key =
             GrantKey { id: grant.id.clone(), key: StoredKey::random()?, accounts: new.accounts };
@@ -172,13 +176,15 @@ impl Grants {
         Ok(self.in_force(today).map(info).collect())
     }
 
-    /// Refuses a change that an unusable file would miss: once back, it would give codes of an
-    /// account that was removed, or wrong ones.
+    /// A file that misses a change would, once back, give codes of an account that was removed, or
+    /// wrong ones. An unusable one stops the change. A missing one may never return, so the grants
+    /// that the change touches are revoked.
     pub(crate) fn ensure_can_follow(&self, old: &Contents, new: &Contents) -> Result<(), Error> {
-        self.usable().or_else(|error| {
-            let is_untouched = old.grants.iter().all(|key| key.entries(old) == key.entries(new));
-            if is_untouched { Ok(()) } else { Err(error) }
-        })
+        if self.is_read() {
+            return Ok(());
+        }
+        let mut touched = old.grants.iter().filter(|key| key.entries(old) != key.entries(new));
+        touched.try_for_each(|key| self.usable().and_then(|()| self.revocations.add_unseen(key)))
     }
 
     /// Brings every grant in step with the vault. One whose key this vault lacks could not be

@@ -8,7 +8,7 @@ use std::{
 
 use flauth_proto::Error;
 
-use super::grant::Grant;
+use super::{GrantKey, grant::Grant};
 use crate::{files, platform};
 
 /// For how long past its grant's end a file stays, in case the clock is ahead.
@@ -27,10 +27,13 @@ impl Revocations {
     }
 
     pub(super) fn add(&self, grant: &Grant) -> io::Result<()> {
-        let path = self.path(grant);
-        self.prepare(grant)?;
-        platform::private_file().create(true).truncate(false).open(&path)?.sync_all()?;
-        platform::sync_parent(&path)
+        mark(&self.path(grant))
+    }
+
+    /// For a grant whose file is away. Its end is unknown, so this is never forgotten.
+    pub(super) fn add_unseen(&self, key: &GrantKey) -> Result<(), Error> {
+        let path = self.0.join(key.id.to_string());
+        mark(&path).map_err(files::failed("save", &path))
     }
 
     /// Drops the grants that are revoked. It fails if that cannot be told.
@@ -60,4 +63,10 @@ impl Revocations {
     fn path(&self, grant: &Grant) -> PathBuf {
         self.0.join(format!("{}.{}", grant.id, grant.ends()))
     }
+}
+
+fn mark(path: &Path) -> io::Result<()> {
+    platform::create_parent(path)?;
+    platform::private_file().create(true).truncate(false).open(path)?.sync_all()?;
+    platform::sync_parent(path)
 }
