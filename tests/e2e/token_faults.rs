@@ -86,6 +86,16 @@ fn a_wrong_clock_lengthens_no_token() {
 }
 
 #[test]
+#[ignore = "needs faketime"]
+fn a_renewal_under_a_clock_that_is_ahead_does_not_shorten_the_refresh_token() {
+    let home = Home::with_accounts(&[GITHUB]);
+    let pair = create(&home, "ci", &["--account", "github", "--renewable", "12h"]).ok();
+    let renewed = with_clock(&home, "+9h", || home.ctl_with(&["token", "refresh"], &pair).ok());
+    let end = |pair: &str| claims(pair.lines().nth(1).unwrap())["run_exp"].as_u64().unwrap();
+    assert_eq!(end(&renewed), end(&pair));
+}
+
+#[test]
 fn an_unusable_grants_file_is_named_and_left_alone_and_its_tokens_come_back_with_it() {
     let (home, token) = with_token();
     let path = home.data("grants");

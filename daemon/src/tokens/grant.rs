@@ -111,13 +111,13 @@ impl Grant {
         self.refresh_id = Hex::random()?;
         let ids: Vec<String> =
             self.open(key).unwrap_or_default().iter().map(|entry| entry.id.to_string()).collect();
-        let sign = |token_use, exp: u64, jti| {
+        let sign = |token_use, exp, run_exp, jti| {
             let claims = Claims {
                 sub: self.name.clone(),
                 scope: ids.join(" "),
                 iat: now.wall,
                 exp,
-                run_exp: Some(odometer.after(exp.saturating_sub(now.wall), now.uptime)),
+                run_exp,
                 jti,
                 token_use,
                 grant: self.id.clone(),
@@ -125,11 +125,13 @@ impl Grant {
             };
             jwt::sign(&claims, signing_key)
         };
+        let run_exp = odometer.after(self.expires_at.saturating_sub(now.wall), now.uptime);
         Ok(Issued {
-            token: sign(Use::Access, self.expires_at, Hex::random()?)?,
+            token: sign(Use::Access, self.expires_at, Some(run_exp), Hex::random()?)?,
+            // It ends with the grant, whatever the clock says at this renewal.
             refresh_token: self
                 .renewable_until
-                .map(|exp| sign(Use::Refresh, exp, self.refresh_id.clone()))
+                .map(|exp| sign(Use::Refresh, exp, self.run_ends, self.refresh_id.clone()))
                 .transpose()?,
             grant: self.info(None),
         })
