@@ -71,8 +71,8 @@ pub enum BadToken {
     #[error("the token uses the wrong algorithm, not HS256. Use one from `flauthctl token create`")]
     WrongAlgorithm,
     #[error(
-        "the token's signature is wrong: it is for another vault, was not copied whole, or was \
-         tampered with"
+        "the token's signature is wrong: it was tampered with, or is for another vault. Check \
+         that it was copied whole"
     )]
     Tampered,
     #[error(
@@ -81,8 +81,8 @@ pub enum BadToken {
     )]
     Expired,
     #[error(
-        "the token was revoked, or the vault was replaced by one from before it. Get another with \
-         `flauthctl token create`"
+        "the token was revoked. Get another with `flauthctl token create`. It also counts as \
+         revoked if the vault was replaced by one from before it"
     )]
     Revoked,
     #[error("a refresh token gives no codes. Trade it with `flauthctl token refresh`")]

@@ -257,3 +257,10 @@ fn a_token_that_could_not_be_shown_or_stored_does_not_keep_its_name() {
     create(&home, "ci", &["--account", "github"]).fails(1, "cannot save");
     assert_eq!(grants(&home).len(), 0);
 }
+
+#[test]
+fn a_token_of_another_vault_is_refused_in_the_words_that_scripts_know() {
+    let ((_, token), (other, _)) = (with_token(), with_token());
+    let words = "the token's signature is wrong: it was tampered with, or is for another vault";
+    ctl(&other, &token, &["get", "github"]).fails(9, words);
+}

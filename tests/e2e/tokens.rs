@@ -194,7 +194,7 @@ fn a_refresh_token_works_once_and_its_reuse_revokes_the_grant() {
 
     home.kill_daemon();
     home.ctl_with(&["token", "refresh"], &pair).fails(9, "already used");
-    ctl(&home, newest, &["get", "github"]).fails(9, "revoked");
+    ctl(&home, newest, &["get", "github"]).fails(9, "the token was revoked. Get another");
     assert_eq!(grants(&home).len(), 0);
 }
 
