@@ -140,7 +140,7 @@ test("wrong PINs count down to a lockout, after which the right one unlocks", as
   await popup.type("0000\n");
   await popup.shows(/Wrong PIN\. 1 try left\s+Unlock$/);
   await popup.type("0001\n");
-  await popup.shows(/Too many wrong tries[^]*0:0[1-8]/);
+  await popup.shows(/Flauth is locked out[^]*0:0[1-8]/);
   await popup.shows(/Enter your PIN/);
   await popup.type(`${PIN}\n`);
   await popup.shows(/Heron/);

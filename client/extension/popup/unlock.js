@@ -40,7 +40,7 @@ export function showLocked({ state, asksFor, attemptsLeft, retryInMs }, purpose,
   const wrong = pin.ariaInvalid === "true" ? `Wrong ${asksFor}. ` : "";
   const tries = `${wrong}${attemptsLeft} ${attemptsLeft === 1 ? "try" : "tries"} left`;
   find("#unlock").classList.toggle("alarming", lockedOut);
-  setText("#unlock-title", lockedOut ? "Too many wrong tries" : "Flauth is locked");
+  setText("#unlock-title", lockedOut ? "Flauth is locked out" : "Flauth is locked");
   setText("#pin-label", asksFor && !lockedOut ? `Enter your ${asksFor} ${purpose}.` : "");
   setText("#tries", lockedOut ? "You can try again in" : asksFor ? tries : "");
   setText("#lockout", "");
