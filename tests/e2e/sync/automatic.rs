@@ -45,6 +45,8 @@ fn a_change_in_a_folder_just_before_its_watch_begins_is_not_missed() {
         status.contains(&format!("TracerPid:\t{}\n", strace.0.id()))
     });
     set_up_with(&home, &[text(&folder)], &[]).ok();
+    // This leaves no other reason for an automatic sync.
+    sync(&home);
     fs::write(folder.join(PHONE_FILE), phone_file(&[&totp("Phone")], SYNC_PASSWORD)).unwrap();
     wait_until("the phone's account", || issuers(&home) == ["Phone"]);
 }
@@ -59,6 +61,8 @@ fn a_folder_that_is_swapped_for_a_copy_is_watched_in_its_turn() {
     let other = machine(&[text(&folder)], &[]);
     other.ctl(&["lock"]).ok();
     wait_until("a sync for the other's file", || home.daemon_log().contains("trigger=Automatic"));
+    // This leaves no other reason for an automatic sync.
+    sync(&home);
     home.command("cp").args(["-r", "shared", "copy"]).run().ok();
     fs::write(home.path("copy").join(PHONE_FILE), phone_file(&[&totp("Phone")], SYNC_PASSWORD))
         .unwrap();
