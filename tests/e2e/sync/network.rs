@@ -2,6 +2,10 @@
 
 use std::{
     net::{SocketAddr, TcpListener, TcpStream},
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering::SeqCst},
+    },
     time::Duration,
 };
 
@@ -129,21 +133,25 @@ fn without_a_stored_proxy_the_daemon_takes_that_of_the_shell_that_starts_it() {
 #[test]
 fn a_refused_login_is_told_at_once_and_not_tried_again_unasked() {
     let (refusing, failing) = (Mock::start(), Mock::start());
-    let homes = [(&refusing, 401), (&failing, 500)].map(|(server, status)| {
-        let home = machine(&[&server.url], &[]);
-        server.state().seen.clear();
-        server.sabotage(move |_, _| Some(Fault::Answer(answer(status, "", b""))));
-        home.add(&totp("Finch"));
-        wait_until("a failure", || !server.state().seen.is_empty());
-        home
-    });
+    let [refusals, failures] = [(); 2].map(|()| Arc::new(AtomicUsize::new(0)));
+    let homes =
+        [(&refusing, 401, &refusals), (&failing, 500, &failures)].map(|(server, status, count)| {
+            let (home, counter) = (machine(&[&server.url], &[]), Arc::clone(count));
+            server.sabotage(move |_, _| {
+                counter.fetch_add(1, SeqCst);
+                Some(Fault::Answer(answer(status, "", b"")))
+            });
+            home.add(&totp("Finch"));
+            wait_until("a failure", || count.load(SeqCst) > 0);
+            home
+        });
     wait_until("the warning", || warnings(&homes[0]).contains("refused the user name"));
     sync_status(&homes[0]);
     homes[0].ctl(&["lock"]).ok();
     homes[0].unlock(PASSPHRASE).ok();
     // The machine that failed later, and for another reason, is the clock.
-    wait_until("the other to try twice more", || failing.count("GET") >= 3);
-    assert_eq!(refusing.state().seen.len(), 1);
+    wait_until("the other to try twice more", || failures.load(SeqCst) >= 3);
+    assert_eq!(refusals.load(SeqCst), 1);
     refusing.mend();
     sync(&homes[0]);
     assert_eq!(warnings(&homes[0]), "[]");

@@ -1,5 +1,7 @@
 //! An upload counts once it has been read back, and goes only to the remote that was set up.
 
+use std::collections::BTreeSet;
+
 use super::{
     mock::{Fault, answer},
     *,
@@ -85,21 +87,16 @@ fn an_upload_by_the_phone_right_after_ours_is_taken_and_is_no_failure() {
 fn a_sync_takes_two_requests_more_than_there_are_machines_and_seven_with_its_uploads() {
     let server = Mock::start();
     let home = machine(&[&server.url], &[&totp("Finch")]);
-    machine(&[&server.url], &[]);
-    // An automatic sync may follow, whose second request is its listing.
-    let requests_since = |before: usize| {
-        let state = server.state();
-        let seen = &state.seen[before..];
-        let is_next = |at: &usize| seen[*at].method == "PROPFIND";
-        (0..seen.len()).filter(is_next).nth(1).map_or(seen.len(), |listing| listing - 1)
-    };
-    let before = server.state().seen.len();
+    machine(&[&server.url], &[]).ctl(&["lock"]).ok();
+    server.state().seen.clear();
     sync(&home);
-    assert_eq!(requests_since(before), 2 + 2);
-    let before = server.state().seen.len();
     home.add(&totp("Heron"));
-    sync(&home);
-    assert_eq!(requests_since(before), 2 + 7);
+    (0..2).for_each(|_| sync(&home));
+    // Automatic syncs may be among them. Each sync has one listing, at the same place.
+    let seen = server.state().seen.clone();
+    let listings: Vec<_> = (0..seen.len()).filter(|at| seen[*at].method == "PROPFIND").collect();
+    let lengths: BTreeSet<_> = listings.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    assert_eq!(lengths, [2 + 2, 2 + 7].into());
 }
 
 #[test]

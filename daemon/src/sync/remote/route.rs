@@ -9,6 +9,7 @@ use std::{
     time::Duration,
 };
 
+use flauth_otp::SecretText;
 use flauth_proto::{
     Error,
     sync::{Proxies, SyncError},
@@ -64,16 +65,19 @@ impl<'a> Route<'a> {
         if named.is_empty() || is_exempt {
             return Ok(Self { url, proxy: None });
         }
+        let proxy = Proxy::parse(named, &target);
+        // A proxy elsewhere cannot reach this machine's loopback, and must not see its login.
+        if is_loopback(url) {
+            return Ok(Self { url, proxy: proxy.filter(|proxy| is_loopback(&proxy.url)) });
+        }
         // To go around a proxy that we do not understand would show what the user meant to hide.
-        let proxy = Proxy::parse(named, &target).ok_or_else(|| {
+        let proxy = proxy.ok_or_else(|| {
             bad_setting(
                 "the proxy variable holds no http://, https://, socks4:// or socks5:// address. \
                  Mend it, and run `flauthctl sync setup` again",
             )
         })?;
-        // A proxy elsewhere cannot reach this machine's loopback, and must not see its login.
-        let can_reach = !is_loopback(url) || is_loopback(&proxy.url);
-        Ok(Self { url, proxy: can_reach.then_some(proxy) })
+        Ok(Self { url, proxy: Some(proxy) })
     }
 
     /// Whether the request itself goes to the proxy, and so names its whole address.
@@ -124,7 +128,10 @@ impl<'a> Route<'a> {
 
 impl Proxy {
     fn parse(named: &str, target: &Uri) -> Option<Self> {
-        let logins = matched(named, "", target)?;
+        // curl takes a bare `socks` for version 4, and the matcher does not know it.
+        let spelled_out =
+            named.strip_prefix("socks://").map(|rest| SecretText::from(format!("socks4://{rest}")));
+        let logins = matched(spelled_out.as_ref().map_or(named, SecretText::expose), "", target)?;
         let uri = logins.uri();
         let scheme = uri.scheme_str()?;
         let port = uri.port_u16().unwrap_or(if scheme == "https" { 443 } else { PROXY_PORT });
@@ -307,6 +314,8 @@ mod tests {
             ("https://my.dav.test", "gate.test", "a.test, dav.test", None),
             ("https://192.0.2.7", "gate.test", "192.0.2.0/24", None),
             ("https://192.0.2.7", "ftp://gate.test", "*", None),
+            ("https://dav.test", "socks://gate.test:9/", "", Some("socks4://gate.test:9")),
+            ("http://127.0.0.1:8080", "ftp://gate.test", "", None),
             ("http://127.0.0.1:8080", "gate.test", "", None),
             ("http://localhost", "socks5://127.0.0.1:9", "", Some("socks5://127.0.0.1:9")),
         ] {
