@@ -10,7 +10,6 @@ use crate::{
     Account, SecretText,
     files::{Contents, Entry, FileError, limits},
     formats::{Body, aegis, flauth, read_as, uri_list},
-    uri,
 };
 pub use crate::{files::WriteError, formats::flauth::DEFAULT_ITERATIONS};
 
@@ -32,7 +31,7 @@ pub fn read_flauth(bytes: &[u8]) -> Result<Body, FileError> {
 
 /// The plain `.flauth` form: one URI a line. It has no groups, notes, favourites or sites.
 pub fn plain(accounts: &[Account]) -> SecretText {
-    let uris: Vec<_> = accounts.iter().map(uri::format).collect();
+    let uris: Vec<_> = accounts.iter().map(phone::line).collect();
     uris.iter().map(SecretText::expose).collect::<Vec<_>>().join("\n").into()
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::{Account, Kind, Params};
+use crate::{Account, Kind, Params, SecretText, uri};
 
 /// What becomes of one account on the phone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,16 @@ pub enum OnPhone {
 /// Whether the app, which knows only TOTP with SHA-1, 6 digits and 30 s, can make these codes.
 pub fn phone_gives_right_codes(params: Params) -> bool {
     params == Params::default()
+}
+
+/// An account's URI with its secret spelled as it came, or the app would take it for a new account.
+pub(super) fn line(account: &Account) -> SecretText {
+    let uri = uri::format(account);
+    // A label has its `?` escaped, and the secret is the first parameter.
+    let Some((start, rest)) = uri.expose().split_once("?secret=") else { return uri };
+    let rest = rest.find('&').map_or("", |end| &rest[end..]);
+    let secret = SecretText::from(account.secret.spelling().expose().replace('=', "%3D"));
+    [start, "?secret=", secret.expose(), rest].concat().into()
 }
 
 /// The fate of each account, when a backup holds them in this order.

@@ -11,6 +11,7 @@ mod real_servers;
 mod recovery;
 mod servers;
 mod setup;
+mod spelling;
 mod uploads;
 
 use std::{fs, path::Path};

@@ -267,7 +267,12 @@ fn a_server_that_wants_digest_is_named_and_not_called_a_wrong_password() {
 fn openssl_opens_the_phones_file() {
     let server = Server::rclone();
     let home = machine(&[&server.url()], &[&totp("Finch"), &hotp("Door")]);
-    let file: Value = serde_json::from_slice(&fs::read(server.file(PHONE_FILE)).unwrap()).unwrap();
+    let list = decrypted_by_openssl(&home, &fs::read(server.file(PHONE_FILE)).unwrap());
+    assert_eq!(uri::parse(&list), uri::parse(&totp("Finch")));
+}
+
+pub(super) fn decrypted_by_openssl(home: &Home, phone_file: &[u8]) -> String {
+    let file: Value = serde_json::from_slice(phone_file).unwrap();
     let bytes =
         |value: &Value| data_encoding::BASE64.decode(value.as_str().unwrap().as_bytes()).unwrap();
     let hex = |value: &Value| data_encoding::HEXLOWER.encode(&bytes(value));
@@ -284,6 +289,5 @@ fn openssl_opens_the_phones_file() {
     let key = derive.arg("PBKDF2").run().ok().trim().replace(':', "");
     let mut decrypt = home.command("openssl");
     decrypt.args(["enc", "-d", "-aes-256-cbc", "-K", &key, "-iv", &hex(&file["encryption"]["iv"])]);
-    let list = decrypt.run_with(bytes(&file["encryption"]["data"])).ok();
-    assert_eq!(uri::parse(&list), uri::parse(&totp("Finch")));
+    decrypt.run_with(bytes(&file["encryption"]["data"])).ok()
 }
