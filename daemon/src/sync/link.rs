@@ -1,7 +1,10 @@
 //! What sync keeps inside the vault. An earlier release passes over the fields that it lacks.
 
 use flauth_otp::SecretText;
-use flauth_proto::sync::{Phone, Proxies, Remote, SyncError};
+use flauth_proto::{
+    Error,
+    sync::{Phone, Proxies, Remote, SyncError},
+};
 use serde::{Deserialize, Serialize};
 
 use super::{machine_file::Keys, merge::Marks, salts::Salts};
@@ -81,9 +84,8 @@ impl Stored {
     }
 
     /// Forgets the remote and the passwords.
-    pub(super) fn turn_off(&mut self) -> Result<(), SyncError> {
+    pub(super) fn turn_off(&mut self) -> Result<(), Error> {
         let link = self.link.take().or(self.stopped.take()).ok_or(SyncError::NotSetUp)?;
-        self.salts.meet(link.keys.salts());
-        Ok(())
+        self.salts.leave(&link.keys)
     }
 }

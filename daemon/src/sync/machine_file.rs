@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use super::{merge::Replica, remote::MAX_FILE_BYTES};
+use super::{merge::Replica, remote::MAX_FILE_BYTES, retired::Retired};
 use crate::crypto::{self, Kdf, Key};
 
 const MAGIC: &[u8; 8] = b"FLAUTHDS";
@@ -16,7 +16,7 @@ const VERSION: u32 = 1;
 /// a derivation that is under way, so this is far below what a vault may ask.
 const MAX_WORK_KIB: u64 = 1 << 20;
 
-/// Equal for two files exactly when they hold the same replica.
+/// Equal for two files exactly when they hold the same.
 pub(super) type ContentHash = [u8; 32];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -48,11 +48,29 @@ impl Flaw {
 pub(super) struct Keys {
     pub(super) password: SecretText,
     derived: Vec<(Kdf, SecretText)>,
+    /// The passwords before this one.
+    #[serde(default, skip_serializing_if = "Retired::is_empty")]
+    pub(super) retired: Retired,
+}
+
+/// What is sealed. An earlier release reads the replica, and passes over the rest.
+#[derive(Serialize)]
+struct Plaintext<'a> {
+    #[serde(flatten)]
+    replica: &'a Replica,
+    #[serde(skip_serializing_if = "Retired::is_empty")]
+    retired: &'a Retired,
+}
+
+/// It is read apart, as reading a flattened replica would buffer the whole of it.
+#[derive(Deserialize)]
+struct BesideReplica {
+    retired: Retired,
 }
 
 impl Keys {
     pub(super) fn new(password: SecretText) -> Self {
-        Self { password, derived: Vec::new() }
+        Self { password, derived: Vec::new(), retired: Retired::default() }
     }
 
     /// Whether the password has opened a file or has a salt of its own.
@@ -70,6 +88,14 @@ impl Keys {
 
     pub(super) fn knows(&self, salt: &Kdf) -> bool {
         self.salts().any(|known| known == salt)
+    }
+
+    /// Adds this password and those before it.
+    pub(super) fn retire_into(&self, retired: &mut Retired) -> Result<(), Error> {
+        retired.learn(&self.retired, |_| true);
+        self.derived
+            .iter()
+            .try_for_each(|(salt, key)| decode(key).map(|key| retired.add(salt, &key)))
     }
 
     /// Slow.
@@ -95,6 +121,9 @@ impl Keys {
         };
         let Some(plaintext) = key.open(sealed, header) else { return Ok(Err(Flaw::Foreign)) };
         self.remember(kdf, &key);
+        if let Ok(BesideReplica { retired }) = serde_json::from_slice(&plaintext) {
+            self.retired.learn(&retired, |_| true);
+        }
         // One of our machines wrote it, so what we cannot make sense of is not ours to replace.
         let replica = serde_json::from_slice(&plaintext).ok().filter(Replica::is_well_formed);
         Ok(replica.map(|replica| (replica, Sha256::digest(&plaintext).into())).ok_or(Flaw::TooNew))
@@ -106,7 +135,8 @@ impl Keys {
         replica: &Replica,
         current: Option<ContentHash>,
     ) -> Result<Option<Vec<u8>>, Error> {
-        let plaintext = Zeroizing::new(serde_json::to_vec(replica).map_err(crypto::internal)?);
+        let plaintext = Plaintext { replica, retired: &self.retired };
+        let plaintext = Zeroizing::new(serde_json::to_vec(&plaintext).map_err(crypto::internal)?);
         if current == Some(Sha256::digest(&plaintext).into()) {
             return Ok(None);
         }

@@ -13,6 +13,7 @@ mod pace;
 mod phone;
 mod plan;
 mod remote;
+mod retired;
 mod round;
 mod salts;
 mod set_aside;

@@ -12,10 +12,11 @@ use super::{
     machine_file::{Flaw, Keys},
     machines::Survey,
     phone::{self, Uploads},
-    remote::{Listed, Remote},
+    remote::{self, Listed, Remote, bad_setting},
+    retired::Retired,
     salts::Salts,
 };
-use crate::crypto::{self, off_thread};
+use crate::crypto::{self, Kdf, off_thread};
 
 /// What this machine brings to a change of its settings.
 pub(super) struct Setup {
@@ -34,7 +35,9 @@ pub(super) enum Checked {
 
 impl Setup {
     pub(super) async fn check(mut self, change: Change) -> Result<Checked, Error> {
-        self.salts.meet(self.before.iter().flat_map(|link| link.keys.salts()));
+        if let Some(link) = &self.before {
+            self.salts.leave(&link.keys)?;
+        }
         match change {
             Change::Connect { remote, password, phone, proxies } => {
                 self.connect(*remote, password, phone, proxies).await
@@ -95,7 +98,7 @@ impl Setup {
             handover,
             former_phone_passwords,
         };
-        Ok(Checked::Ready { link: link.into(), salts: self.salts })
+        off_thread(move || self.finish(link, None)).await
     }
 
     async fn change_password(
@@ -122,16 +125,60 @@ impl Setup {
         };
 
         // Whoever has the old sync password from a vault has the phone's too.
-        if let Some(phone) = link.phone.as_mut().map(std::mem::take) {
-            link.former_phone_passwords.extend(phone.password);
+        let of_phone = link.phone.as_mut().and_then(|phone| std::mem::take(phone).password);
+        if link.phone.is_some() {
+            link.former_phone_passwords.extend(of_phone.clone());
             link.former_phone_passwords.push(link.keys.password.clone());
         }
         (link.keys, link.handover) = if is_behind {
-            self.join(&remote, &listed, password).await?
+            let (keys, handover) = self.join(&remote, &listed, password).await?;
+            // While our own file opens, the other one may as well be a stale one that came back.
+            if survey.own.is_some() && !survey.keys.salts().any(|salt| keys.retired.knows(salt)) {
+                return Err(bad_setting(
+                    "nothing shows that password to be newer than this machine's. If it is an old \
+                     one, move its files off the remote. If it is the new one, give it to \
+                     `flauthctl sync setup`",
+                )
+                .into());
+            }
+            (keys, handover)
         } else {
             self.lead(survey, password).await?
         };
         link.edits = 1;
+        off_thread(move || self.finish(link, of_phone)).await
+    }
+
+    /// Retires the passwords so far, with the phone's if that was `dropped`, and sees to it that
+    /// nothing is written under a retired one. Slow.
+    fn finish(mut self, mut link: Link, dropped: Option<SecretText>) -> Result<Checked, Error> {
+        let held = &mut self.salts.held;
+        if let Some(password) = dropped {
+            let salt = Kdf::fresh()?;
+            held.add(&salt, &salt.stretch(&password)?);
+        }
+        let is_change = self.before.is_some_and(|before| {
+            remote::address(&before.remote) == remote::address(&link.remote)
+                && !before.keys.are_of(&link.keys.password)
+        });
+        if is_change && held.holds(&link.keys.password)? {
+            return Err(bad_setting(
+                "that password was in use before, and old copies of a vault hold it. Choose \
+                 another. If a file under it has come back, move that off the remote",
+            )
+            .into());
+        }
+        let carried = std::mem::take(&mut link.keys.retired);
+        let mut retired = Retired::default();
+        for known in [&*held, &carried] {
+            retired.learn(known, |salt| !link.keys.knows(salt));
+        }
+        if let Some(phone) = &mut link.phone
+            && phone.password.as_ref().map_or(Ok(false), |password| retired.holds(password))?
+        {
+            link.former_phone_passwords.extend(phone.password.take());
+        }
+        link.keys.retired = retired;
         Ok(Checked::Ready { link: link.into(), salts: self.salts })
     }
 
@@ -193,6 +240,7 @@ impl Setup {
         }
         let keys = fresh_keys(password).await?;
         self.salts.meet(survey.keys.salts().chain(keys.salts()));
+        survey.keys.retire_into(&mut self.salts.held)?;
         Ok((keys, Some(Handover::EveryFile { former: survey.keys })))
     }
 }

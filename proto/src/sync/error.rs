@@ -82,7 +82,8 @@ pub enum SyncError {
     PhoneFileMissing,
     #[error(
         "the phone's file has another password, and stays as it is. Give that to `flauthctl sync \
-         setup`, on a terminal or in FLAUTH_PHONE_PASSWORD, or add --no-phone-file"
+         setup`, on a terminal or in FLAUTH_PHONE_PASSWORD, or add --no-phone-file. A password that \
+         was replaced is only read with: set the sync password in the phone app"
     )]
     WrongPhonePassword,
     #[error(

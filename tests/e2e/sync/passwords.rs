@@ -148,6 +148,64 @@ fn the_phones_own_password_goes_with_the_old_sync_password() {
     home.add(&totp("New"));
     home.ctl(&["sync"]).says(4, "another password");
     assert_eq!(server.get(PHONE_FILE), theirs);
+    let env = [("FLAUTH_BACKUP_PASSWORD", NEW_PASSWORD), ("FLAUTH_PHONE_PASSWORD", OF_PHONE)];
+    set_up_with(&home, &[&server.url], &env).ok();
+    assert_eq!(on_phone(&server.get(PHONE_FILE), NEW_PASSWORD), ["New", "Phone"]);
+}
+
+#[test]
+fn a_late_upload_by_the_phone_is_read_with_the_old_password_and_no_machine_writes_under_that() {
+    for starts_anew in [false, true] {
+        let server = Mock::start();
+        let home = machine(&[&server.url], &[&totp("Finch")]);
+        if starts_anew {
+            start_anew(&server, &home);
+        } else {
+            change_password(&home, NEW_PASSWORD).ok();
+        }
+        let env =
+            [("FLAUTH_BACKUP_PASSWORD", NEW_PASSWORD), ("FLAUTH_PHONE_PASSWORD", SYNC_PASSWORD)];
+        // The second never had the old password.
+        for (home, late) in [(home, "Late"), (Home::unlocked(), "Later")] {
+            server.put(PHONE_FILE, phone_file(&[&totp(late)], SYNC_PASSWORD));
+            set_up_with(&home, &[&server.url], &env).ok();
+            home.ctl(&["lock"]).ok();
+        }
+        assert_eq!(on_phone(&server.get(PHONE_FILE), NEW_PASSWORD), ["Finch", "Late", "Later"]);
+    }
+}
+
+#[test]
+fn a_stale_file_does_not_take_a_later_machine_back_to_the_old_password() {
+    let server = Mock::start();
+    let first = machine(&[&server.url], &[&totp("Finch")]);
+    let stale = server.get(&server.machine_files()[0]);
+    change_password(&first, NEW_PASSWORD).ok();
+    first.ctl(&["lock"]).ok();
+    let (later, name) = (Home::unlocked(), format!("flauthd/{}", "0".repeat(32)));
+    set_up_with(&later, &[&server.url], &[("FLAUTH_BACKUP_PASSWORD", NEW_PASSWORD)]).ok();
+
+    server.put(&name, stale);
+    later.add(&totp("New"));
+    later.ctl(&["sync"]).says(1, "on the machine that lacks the newest password");
+    assert_eq!(sync_status(&later)["unsent_since"], Value::Null);
+    change_password(&later, SYNC_PASSWORD).fails(1, "was in use before");
+    set_up_with(&later, &[&server.url, "--no-phone-file"], &[]).fails(1, "nothing is sent");
+    server.state().files.remove(&format!("/{name}"));
+    nothing_opens_with(&server, SYNC_PASSWORD);
+}
+
+#[test]
+fn a_file_that_does_not_name_our_password_as_retired_is_not_followed() {
+    let (server, other) = (Mock::start(), Mock::start());
+    machine(&[&other.url], &[]);
+    let home = Home::with_accounts(&[&totp("Finch")]);
+    set_up_with(&home, &[&server.url], &[("FLAUTH_BACKUP_PASSWORD", NEW_PASSWORD)]).ok();
+    server.put(&format!("flauthd/{}", "0".repeat(32)), other.get(&other.machine_files()[0]));
+    let before = server.state().files.clone();
+    change_password(&home, SYNC_PASSWORD).fails(1, "nothing shows that password to be newer");
+    home.ctl(&["sync"]).fails(1, "nothing is sent");
+    assert!(server.state().files == before);
 }
 
 #[test]

@@ -215,7 +215,7 @@ fn is_machine_name(name: &str) -> bool {
     name.len() == 32 && name.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
 }
 
-fn bad_setting(reason: &str) -> SyncError {
+pub(super) fn bad_setting(reason: &str) -> SyncError {
     SyncError::BadSetting { reason: reason.to_owned() }
 }
 
