@@ -1,5 +1,7 @@
 //! What sync keeps inside the vault. An earlier release passes over the fields that it lacks.
 
+use std::collections::BTreeSet;
+
 use flauth_otp::SecretText;
 use flauth_proto::{
     Error,
@@ -49,16 +51,38 @@ pub(super) struct Link {
 pub(super) enum Handover {
     /// This machine changes the password. Once its own file does not open, another machine stops
     /// uploading, whatever its release.
-    EveryFile { former: Keys },
+    EveryFile {
+        former: Keys,
+        /// The files that are ours to overwrite, saved with the merge that took them in. If one
+        /// is damaged, our upload was cut short.
+        #[serde(default)]
+        taken: BTreeSet<String>,
+    },
     /// The password was changed elsewhere, and this machine's file was left behind.
     OwnFile { former: Option<Keys> },
 }
 
 impl Handover {
+    /// For a machine that leaves `former` behind, perhaps before a `pending` change is through.
+    pub(super) fn every_file(mut former: Keys, pending: Option<Self>) -> Self {
+        let Some(Self::EveryFile { former: earlier, taken }) = pending else {
+            return Self::EveryFile { former, taken: BTreeSet::new() };
+        };
+        former.open_also(earlier);
+        Self::EveryFile { former, taken }
+    }
+
+    pub(super) fn taken(&mut self) -> Option<&mut BTreeSet<String>> {
+        match self {
+            Self::EveryFile { taken, .. } => Some(taken),
+            Self::OwnFile { .. } => None,
+        }
+    }
+
     /// The keys that may open a file besides the present ones.
     pub(super) fn former_keys(&mut self, is_own: bool) -> Option<&mut Keys> {
         match self {
-            Self::EveryFile { former } => Some(former),
+            Self::EveryFile { former, .. } => Some(former),
             Self::OwnFile { former } => former.as_mut().filter(|_| is_own),
         }
     }

@@ -90,6 +90,11 @@ impl Keys {
         self.salts().any(|known| known == salt)
     }
 
+    /// Lets these open the files that `earlier` have opened. They go on sealing as before.
+    pub(super) fn open_also(&mut self, earlier: Self) {
+        self.derived.extend(earlier.derived);
+    }
+
     /// Adds this password and those before it.
     pub(super) fn retire_into(&self, retired: &mut Retired) -> Result<(), Error> {
         retired.learn(&self.retired, |_| true);

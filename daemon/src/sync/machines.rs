@@ -36,7 +36,7 @@ pub(super) struct Survey {
     pub(super) foreign: Vec<(String, Kdf)>,
     /// This machine's file, if it is whole and did not open.
     pub(super) foreign_own: Option<Vec<u8>>,
-    /// The other machines' files that opened with the former password.
+    /// The other machines' files that opened with a former password, or that we cut short.
     pub(super) outdated: Vec<String>,
     /// Whether this vault has synced here: the remote has its file, or one with a salt of its keys.
     pub(super) is_familiar: bool,
@@ -105,13 +105,22 @@ impl Survey {
             (Err(Flaw::Foreign), Some(former)) => (former.open(&file)?, true),
             (opened, _) => (opened, false),
         };
+        let taken = self.handover.as_mut().and_then(Handover::taken).filter(|_| !is_own);
         match opened {
+            Err(Flaw::Damaged) if taken.as_ref().is_some_and(|taken| taken.contains(&name)) => {
+                self.outdated.push(name);
+            }
             Ok((replica, hash)) => {
                 self.merged.merge(replica);
                 self.is_familiar |= is_outdated;
                 match (is_own, is_outdated) {
                     (true, false) => self.own = Some(hash),
-                    (false, true) => self.outdated.push(name),
+                    (false, true) => {
+                        if let Some(taken) = taken {
+                            taken.insert(name.clone());
+                        }
+                        self.outdated.push(name);
+                    }
                     _ => {}
                 }
             }

@@ -51,7 +51,7 @@ pub(super) fn merged(
     holdings.report_changes(&before, report);
 
     let Holdings { mut contents, marks } = holdings.clone();
-    link.keys = survey.keys.clone();
+    (link.keys, link.handover) = (survey.keys.clone(), survey.handover.clone());
     (contents.sync.link, contents.sync.marks) = (Some(link), marks);
     Ok((contents, holdings))
 }

@@ -241,7 +241,7 @@ impl Setup {
         let keys = fresh_keys(password).await?;
         self.salts.meet(survey.keys.salts().chain(keys.salts()));
         survey.keys.retire_into(&mut self.salts.held)?;
-        Ok((keys, Some(Handover::EveryFile { former: survey.keys })))
+        Ok((keys, Some(Handover::every_file(survey.keys, survey.handover))))
     }
 }
 

@@ -134,6 +134,42 @@ fn a_change_that_is_cut_short_at_any_file_is_finished_by_the_next_sync() {
 }
 
 #[test]
+fn a_second_change_before_the_first_is_through_still_reaches_every_file() {
+    const THIRD: &str = "walnut harbor sketch llama";
+    let server = Mock::start();
+    let a = machine(&[&server.url], &[&totp("Finch")]);
+    machine(&[&server.url], &[&totp("Heron")]).ctl(&["lock"]).ok();
+    server.sabotage(|seen, _| (seen.method == "PUT").then(|| Fault::Answer(answer(507, "", b""))));
+    change_password(&a, NEW_PASSWORD).says(1, "status 507");
+    change_password(&a, THIRD).says(1, "status 507");
+    server.mend();
+    sync(&a);
+    nothing_opens_with(&server, SYNC_PASSWORD);
+    assert_eq!(on_phone(&server.get(PHONE_FILE), THIRD), ["Finch", "Heron"]);
+    assert_eq!(warnings(&a), "[]");
+}
+
+#[test]
+fn another_machines_file_that_the_change_cut_short_is_written_again() {
+    let server = Mock::start();
+    machine(&[&server.url], &[&totp("Heron")]).ctl(&["lock"]).ok();
+    let theirs = format!("/{}", server.machine_files()[0]);
+    let a = machine(&[&server.url], &[&totp("Finch")]);
+    server.sabotage(move |seen, files| {
+        (seen.method == "PUT" && seen.path == theirs).then(|| {
+            files.insert(seen.path.clone(), seen.body[..50].to_vec());
+            Fault::Answer(answer(201, "", b""))
+        })
+    });
+    change_password(&a, NEW_PASSWORD).says(1, "does not count as stored");
+    a.kill_daemon();
+    server.mend();
+    wake(&a).ok();
+    nothing_opens_with(&server, SYNC_PASSWORD);
+    assert_eq!(on_phone(&server.get(PHONE_FILE), NEW_PASSWORD), ["Finch", "Heron"]);
+}
+
+#[test]
 fn the_phones_own_password_goes_with_the_old_sync_password() {
     const OF_PHONE: &str = "maple ferry quince oboe";
     let server = Mock::start();
