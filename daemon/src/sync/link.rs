@@ -34,14 +34,19 @@ pub(super) struct Link {
     pub(super) phone: Option<Phone>,
     /// Counts the changes that other machines must hear of.
     pub(super) edits: u64,
-    /// As the shell that ran setup had them.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    /// As the shell that ran setup had them. `None` leaves it to the daemon's environment.
+    #[serde(default = "no_proxies")]
     pub(super) proxies: Option<Proxies>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) handover: Option<Handover>,
     /// They open the phone's file until it is under the present password. None is written under.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) former_phone_passwords: Vec<SecretText>,
+}
+
+/// The first release used none, and its links must not start to because of a daemon's environment.
+fn no_proxies() -> Option<Proxies> {
+    Some(Proxies::default())
 }
 
 /// Machine files that have yet to come under a new password. It is saved before the first is
@@ -111,5 +116,20 @@ impl Stored {
     pub(super) fn turn_off(&mut self) -> Result<(), Error> {
         let link = self.link.take().or(self.stopped.take()).ok_or(SyncError::NotSetUp)?;
         self.salts.leave(&link.keys)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_link_of_the_first_release_uses_no_proxy_whatever_the_environment() {
+        let stored = serde_json::json!({
+            "remote": Remote::Folder { path: "/sync".into() },
+            "keys": {"password": "pw", "derived": []}, "phone": null, "edits": 1,
+        });
+        let link: Link = serde_json::from_str(&stored.to_string()).unwrap();
+        assert_eq!(link.proxies, Some(Proxies::default()));
     }
 }

@@ -96,9 +96,9 @@ fn the_proxy_of_the_shell_that_ran_setup_is_used_by_a_daemon_that_never_had_it()
     let (url, authority) = (secure.url(), secure.home.path("ca.pem"));
     let over_tls = [url.as_str(), "--ca-file", text(&authority)];
     for (program, scheme, variable, arguments) in [
-        ("tinyproxy", "http", "http_proxy", &[plain.url.as_str()][..]),
+        ("tinyproxy", "http", "http_proxy", &[plain.url.as_str(), "--allow-http"][..]),
         ("tinyproxy", "http", "HTTPS_PROXY", &over_tls),
-        ("microsocks", "socks5", "ALL_PROXY", &[&plain.url]),
+        ("microsocks", "socks5", "ALL_PROXY", &[&plain.url, "--allow-http"]),
         ("microsocks", "socks5h", "https_proxy", &over_tls),
     ] {
         let (mut proxy, home) = (Proxy::start(program), Home::with_accounts(&[&totp("Finch")]));
@@ -123,11 +123,18 @@ fn the_proxy_of_the_shell_that_ran_setup_is_used_by_a_daemon_that_never_had_it()
 #[ignore = "needs tinyproxy-bin"]
 fn without_a_stored_proxy_the_daemon_takes_that_of_the_shell_that_starts_it() {
     let (server, proxy) = (Mock::start(), Proxy::start("tinyproxy"));
-    let mut home = machine(&[&server.url], &[]);
+    let mut home = machine(&[&server.url, "--allow-http"], &[]);
     home.ctl(&["stop"]).ok();
     home.set("http_proxy", proxy.address("http", PROXY_LOGIN));
     home.ctl_with(&["sync", "--stdin"], PASSPHRASE).ok();
     assert!(server.state().seen.last().unwrap().header("Via").is_some());
+}
+
+#[test]
+fn a_plain_server_on_loopback_is_reached_without_the_proxy_unless_http_is_allowed() {
+    let (server, proxy, home) = (Mock::start(), Mock::start(), Home::unlocked());
+    set_up_with(&home, &[&server.url], &[("http_proxy", &proxy.url)]).ok();
+    assert!(proxy.state().seen.is_empty());
 }
 
 #[test]

@@ -160,7 +160,8 @@ impl Client {
         url: &Url,
         body: Bytes,
     ) -> Result<Response, Error> {
-        let (is_ours, route) = (url.origin() == self.origin, Route::to(url, &self.proxies)?);
+        let (is_ours, route) =
+            (url.origin() == self.origin, Route::to(url, &self.proxies, self.allow_http)?);
         let host = &url[Position::BeforeHost..Position::AfterPort];
         let path = &url[Position::BeforePath..Position::AfterQuery];
         let mut request = Request::builder()

@@ -57,7 +57,7 @@ struct Proxy {
 }
 
 impl<'a> Route<'a> {
-    pub(super) fn to(url: &'a Url, proxies: &Proxies) -> Result<Self, SyncError> {
+    pub(super) fn to(url: &'a Url, proxies: &Proxies, allow_http: bool) -> Result<Self, SyncError> {
         let named = if url.scheme() == "https" { &proxies.https } else { &proxies.http };
         let (named, target) = (named.expose().trim(), origin(url)?);
         let is_exempt = proxies.except.trim() == "*"
@@ -67,8 +67,13 @@ impl<'a> Route<'a> {
         }
         let proxy = Proxy::parse(named, &target);
         // A proxy elsewhere cannot reach this machine's loopback, and must not see its login.
+        // One here may pass the request on, so it gets none in the clear without consent.
         if is_loopback(url) {
-            return Ok(Self { url, proxy: proxy.filter(|proxy| is_loopback(&proxy.url)) });
+            let may_see = allow_http || url.scheme() == "https";
+            return Ok(Self {
+                url,
+                proxy: proxy.filter(|proxy| may_see && is_loopback(&proxy.url)),
+            });
         }
         // To go around a proxy that we do not understand would show what the user meant to hide.
         let proxy = proxy.ok_or_else(|| {
@@ -297,7 +302,7 @@ mod tests {
     /// Choosing a route connects to nothing.
     fn proxy_for(url: &str, named: &str, except: &str) -> Result<Option<String>, SyncError> {
         let proxies = Proxies { http: named.into(), https: named.into(), except: except.into() };
-        Ok(Route::to(&url.parse().unwrap(), &proxies)?.proxy.map(|proxy| proxy.url.into()))
+        Ok(Route::to(&url.parse().unwrap(), &proxies, true)?.proxy.map(|proxy| proxy.url.into()))
     }
 
     #[test]
