@@ -52,9 +52,7 @@ pub(super) async fn run(
 ) -> Result<(), Error> {
     let link = super::link(daemon, Link::clone)?;
     let remote = Remote::new(&link.remote, link.proxies.as_ref()).await?;
-    let result = Round { daemon, remote: &remote, goal, progress }.run().await;
-    progress.requests = remote.requests();
-    result
+    Round { daemon, remote: &remote, goal, progress }.run().await
 }
 
 enum Pass {
@@ -67,6 +65,13 @@ struct Round<'a> {
     remote: &'a Remote,
     goal: &'a Goal,
     progress: &'a mut Progress,
+}
+
+/// A round that a lock or the time limit cuts short has made its requests too.
+impl Drop for Round<'_> {
+    fn drop(&mut self) {
+        self.progress.requests = self.remote.requests();
+    }
 }
 
 impl Round<'_> {

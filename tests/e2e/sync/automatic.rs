@@ -132,6 +132,32 @@ fn a_silent_server_delays_neither_a_code_nor_turning_sync_off() {
 }
 
 #[test]
+fn a_sync_that_a_lock_cuts_short_still_uses_up_the_ration() {
+    let (server, other) = (Mock::start(), Mock::start());
+    let clock = machine(&[&other.url], &[]);
+    let home = machine(&[&server.url], &[]);
+    // This leaves no other reason for an automatic sync.
+    sync(&home);
+    // With so many machines, one sync takes the whole ration.
+    let file = server.get(&server.machine_files()[0]);
+    (0..15).for_each(|number| server.put(&format!("flauthd/{number:032}"), file.clone()));
+    let uploads = server.count("PUT");
+    server.sabotage(|seen, _| (seen.method == "PUT").then_some(Fault::Silence));
+    home.add(&totp("Finch"));
+    wait_until("the upload to begin", || server.count("PUT") > uploads);
+    home.ctl(&["lock"]).ok();
+    home.unlock(PASSPHRASE).ok();
+
+    let listings = server.count("PROPFIND");
+    for name in ["Heron", "Wren"] {
+        let uploads = other.count("PUT");
+        clock.add(&totp(name));
+        wait_until("a later machine's uploads", || other.count("PUT") >= uploads + 2);
+    }
+    assert_eq!(server.count("PROPFIND"), listings);
+}
+
+#[test]
 #[ignore = "needs root"]
 fn a_lock_during_a_request_leaves_no_secret_in_memory() {
     let server = Mock::start();
