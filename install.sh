@@ -98,8 +98,10 @@ uninstall() {
     [ -x "$ctl" ] || fail "Flauth is not installed in $prefix. Give the --prefix that you installed with"
     "$ctl" service uninstall || :
     "$ctl" browser uninstall || :
-    "$ctl" launcher uninstall || :
-    "$ctl" launcher uninstall "$prefix/share" || :
+    if [ "$(uname)" = Linux ]; then
+        "$ctl" launcher uninstall || :
+        "$ctl" launcher uninstall "$prefix/share" || :
+    fi
     "$ctl" stop || :
     for program in $PROGRAMS; do
         rm -f "$prefix/bin/$program"

@@ -8,11 +8,15 @@ use flauth_otp::{
 };
 
 use crate::{
-    cli::{
-        Failure, output,
-        transfer::{self, FILE_VARIABLE, Source},
+    console::{
+        files::{self, FILE_VARIABLE},
+        output,
     },
-    platform::terminal,
+    system::terminal,
+    tasks::{
+        Failure,
+        import::{Source, describe_gap},
+    },
     text,
 };
 
@@ -82,9 +86,13 @@ fn read_backup() -> Result<Contents, Failure> {
     if path.as_os_str().is_empty() {
         return Err(Failure::other(format!("set {FILE_VARIABLE} to the backup's path")));
     }
-    let password = transfer::given_password()?.map(|given| SecretText::from(given.expose().trim()));
+    let password = files::given_password()?.map(|given| SecretText::from(given.expose().trim()));
     let source = Source::new(&path)?;
-    source.open(source.read(None)?, password.filter(|given| !given.expose().is_empty()).as_ref())
+    files::open(
+        &source,
+        files::read(&source, None)?,
+        password.filter(|given| !given.expose().is_empty()).as_ref(),
+    )
 }
 
 /// The accounts to show, after a warning for each other entry.
@@ -104,7 +112,7 @@ fn time_based(contents: Contents) -> Vec<Account> {
     }
     contents.warnings.iter().for_each(|warning| output::say(format_args!("Warning: {warning}")));
     for gap in import::missing_parts(&contents.parts) {
-        output::say(format_args!("Warning: {}", transfer::describe_gap(&gap)));
+        output::say(format_args!("Warning: {}", describe_gap(&gap)));
     }
     timed.into_iter().map(|entry| entry.account).collect()
 }

@@ -1,15 +1,15 @@
 //! Flauth's clients. Each program is one function here, built on one connection to the daemon.
+//!
+//! `cli`, `tray`, `browser` and `companion` show and ask. What they do is in `tasks`.
 
 pub mod browser;
 mod cli;
-mod clipboard;
 pub mod companion;
 mod connection;
-mod keyring;
-mod launch;
-mod live;
-mod pinentry;
-mod platform;
+mod console;
+mod pin_dialog;
+mod system;
+mod tasks;
 mod text;
 pub mod tray;
 

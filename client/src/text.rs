@@ -1,4 +1,4 @@
-//! Users' text, made safe to show.
+//! Wording that front ends share, and users' text made safe to show.
 
 use std::{
     path::Path,
@@ -6,7 +6,8 @@ use std::{
 };
 
 use flauth_otp::Details;
-use flauth_proto::Validity;
+use flauth_proto::{Error, Status, Unlocked, Validity};
+use unicode_width::UnicodeWidthStr;
 
 /// Replaces whatever could move the cursor, break the line or reverse the text after it.
 pub(crate) fn printable(text: &str) -> String {
@@ -85,4 +86,38 @@ pub(crate) fn date(unix_seconds: u64) -> String {
     const END_OF_9999: u64 = 253_402_300_799;
     let time = UNIX_EPOCH + Duration::from_secs(unix_seconds.min(END_OF_9999));
     humantime::format_rfc3339_seconds(time).to_string()
+}
+
+pub(crate) fn tries_left(status: &Status) -> String {
+    match status.attempts_left {
+        1 => "1 try left.".to_owned(),
+        tries => format!("{tries} tries left."),
+    }
+}
+
+pub(crate) fn lockout_cause(status: &Status) -> &'static str {
+    match status.warnings.iter().any(|text| text.starts_with(Error::LOCKOUT_AFTER_DAMAGE)) {
+        true => "damage to the record of tries",
+        false => "too many wrong tries",
+    }
+}
+
+pub(crate) fn failed_tries(Unlocked { failed_tries }: Unlocked) -> Option<String> {
+    match failed_tries {
+        0 => None,
+        1 => Some("There was 1 failed try since the last unlock.".to_owned()),
+        many => Some(format!("There were {many} failed tries since the last unlock.")),
+    }
+}
+
+/// Lines of at most `width` columns, unless a word is longer.
+pub(crate) fn wrap(sentence: &str, width: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in sentence.split(' ') {
+        match lines.last_mut().filter(|line| line.width() + word.width() < width) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines
 }

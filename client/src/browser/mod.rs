@@ -1,13 +1,68 @@
-//! The browser extension's native host, and the installer of both.
+//! `flauth-native-host`: answers the extension on standard input and output, by asking the daemon
+//! in the browser's role.
 
-pub(crate) mod command;
-mod extension;
-mod health;
-mod host;
-mod registration;
+mod enrol;
+mod message;
+mod relay;
+mod wire;
 
-pub(crate) use health::checks;
+use std::{
+    io::{self, IsTerminal},
+    path::PathBuf,
+    process::ExitCode,
+};
+
+use clap::Parser;
+
+use self::{
+    message::{Answer, Envelope, HostError},
+    relay::Relay,
+};
+use crate::{console::output, tasks::Exit};
+
+/// Connects Flauth's browser extension to the daemon. Browsers start it; to set that up, run
+/// `flauthctl browser install`
+#[derive(Parser)]
+#[command(name = "flauth-native-host", version)]
+struct Arguments {
+    /// Each browser passes its own, after it has checked the extension against the manifest.
+    #[arg(hide = true, trailing_var_arg = true, allow_hyphen_values = true)]
+    _from_browser: Vec<PathBuf>,
+}
+
+/// Runs `flauth-native-host` until the browser closes its input.
+pub fn main() -> ExitCode {
+    Arguments::parse();
+    if io::stdin().is_terminal() {
+        output::say(
+            "flauth-native-host: only a browser starts this. Run `flauthctl browser install`",
+        );
+        return ExitCode::from(Exit::Usage as u8);
+    }
+    match serve() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::say(format_args!("flauth-native-host: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn serve() -> io::Result<()> {
+    let mut relay = Relay::default();
+    while let Some(body) = wire::read(&mut io::stdin().lock())? {
+        let Envelope { id, request } = Envelope::parse(&body);
+        let result = request.and_then(|request| relay.answer(request));
+        if !wire::send(&Answer::new(id, result))? {
+            wire::send(&Answer::new(id, Err(HostError::TooLarge)))?;
+        }
+    }
+    Ok(())
+}
+
+/// The fuzz target `native_message`.
 #[cfg(fuzzing)]
-pub use host::fuzz_native_message;
-pub use host::main;
-pub(crate) use registration::{Browser, Family, Sandbox};
+pub fn fuzz_native_message(bytes: &[u8]) {
+    let _ = wire::read(&mut &*bytes);
+    Envelope::parse(bytes);
+}

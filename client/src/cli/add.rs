@@ -5,12 +5,19 @@ use std::{
     path::PathBuf,
 };
 
-use flauth_otp::{Account, Details, Kind, Params, Secret, SecretText, uri};
+use flauth_otp::{Account, Details, Kind, SecretText};
 use flauth_proto::{AddOutcome, Code, Request, Target, WhichCode};
 use zeroize::Zeroizing;
 
-use super::{Failure, Input, Session, codes, output, params::ParamFlags, prompt::Prompt, transfer};
-use crate::{connection::ClientError, text};
+use super::{Failure, Input, Session, codes, output, params::ParamFlags, prompt::Prompt};
+use crate::{
+    console::files,
+    tasks::{
+        self,
+        import::{Leftover, Source},
+    },
+    text,
+};
 
 const MAX_INPUT_BYTES: u64 = 64 * 1024;
 
@@ -50,9 +57,9 @@ impl Add {
         if let Some(path) = &self.qr {
             session.piped_pin()?;
             session.hold_open()?;
-            let picture = transfer::Source::new(path)?;
-            add(session, self.with_options(picture.only_account()?)?)?;
-            picture.remind_to_delete();
+            let picture = Source::new(path)?;
+            add(session, self.with_options(files::only_account(&picture)?)?)?;
+            picture.advice(Leftover::Nothing).into_iter().for_each(output::say);
             return Ok(());
         }
         let account = match Prompt::for_standard_input() {
@@ -108,20 +115,7 @@ impl Add {
     }
 
     fn account(&self, typed: &SecretText) -> Result<Account, Failure> {
-        let account = match typed.expose() {
-            text if text.trim_start().starts_with("otpauth-migration:") => {
-                return Err(Failure::other(
-                    "that is a Google Authenticator transfer. Give it to `flauthctl import -`",
-                ));
-            }
-            text if text.contains("://") => uri::parse(text)?,
-            text => Account {
-                details: Details::default(),
-                params: Params::default(),
-                secret: Secret::from_typed(text)?,
-            },
-        };
-        self.with_options(account)
+        self.with_options(tasks::add::parse(typed)?)
     }
 
     fn with_options(&self, account: Account) -> Result<Account, Failure> {
@@ -137,9 +131,7 @@ fn add(session: &mut Session, account: Account) -> Result<(), Failure> {
         (text::label(&account.details), account.params.kind.period().is_some());
     let is_decimal_steam =
         account.details.is_named_steam() && matches!(account.params.kind, Kind::Totp { .. });
-    let outcomes: Vec<AddOutcome> =
-        session.call(&Request::Add { accounts: vec![account], dry_run: false })?;
-    let id = match outcomes.into_iter().next().ok_or(ClientError::BadReply)? {
+    let id = match session.run(|daemon| tasks::add::add(daemon, account.clone()))? {
         AddOutcome::Refused(error) => return Err(error.into()),
         AddOutcome::Duplicate { id, label } => {
             output::say(format_args!(

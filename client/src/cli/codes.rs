@@ -10,7 +10,7 @@ use flauth_proto::{AccountId, Code, Error, Preview, Request, Target, Validity, W
 use serde::Serialize;
 
 use super::{Failure, Session, list::AccountJson, output};
-use crate::{clipboard::Clipboard, text};
+use crate::{tasks::copy::Clipboard, text};
 
 const SHORTEST_WAIT: Duration = Duration::from_millis(20);
 /// What `clipboard.clear_after` is for a token, which cannot ask.

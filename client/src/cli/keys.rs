@@ -7,7 +7,7 @@ use flauth_proto::{
 use serde_json::json;
 
 use super::{Failure, Input, Session, input::read_line, output, prompt::Prompt, sync};
-use crate::{platform::desktop, text};
+use crate::{system::desktop, text};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

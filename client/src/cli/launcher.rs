@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Failure, output};
-use crate::{ServiceFiles, platform::launcher, text};
+use crate::{ServiceFiles, system::launcher};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -25,9 +25,8 @@ impl Command {
             Self::Install(Place { folder }) => ("Wrote", launcher::install(templates, folder)),
             Self::Uninstall(Place { folder }) => ("Removed", launcher::uninstall(folder)),
         };
-        for file in files.map_err(Failure::cannot("change the list of applications"))? {
-            output::say(format_args!("{verb} {}", text::path(&file)));
-        }
+        let files = files.map_err(Failure::cannot("change the list of applications"))?;
+        files.iter().map(PathBuf::as_path).for_each(output::say_file(verb));
         Ok(())
     }
 }

@@ -1,26 +1,25 @@
 //! `flauthctl`.
 
 mod add;
+mod browser;
 mod codes;
 mod completion;
 mod doctor;
 mod failure;
 mod input;
 mod keys;
+#[cfg(target_os = "linux")]
 mod launcher;
 mod list;
 mod log;
 mod manage;
-mod misread;
-pub(crate) mod output;
 mod params;
-pub(crate) mod prompt;
 mod service;
 mod session;
 mod state;
 mod sync;
 mod token;
-pub(crate) mod transfer;
+mod transfer;
 mod watch;
 
 use std::{
@@ -37,12 +36,14 @@ use clap::{
 };
 use flauth_proto::{Error, Role};
 
-pub(crate) use self::{
-    failure::{Exit, Failure},
-    input::Input,
-    session::Session,
+use self::{input::Input, session::Session};
+use crate::{
+    ServiceFiles,
+    console::{output, prompt},
+    system::{clipboard::keeper, dialog, terminal},
+    tasks::{Exit, Failure},
+    text,
 };
-use crate::{ServiceFiles, browser, clipboard::keeper, pinentry, platform::terminal, text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -89,7 +90,7 @@ enum Command {
     Sync(sync::Command),
     /// Set up the extension that fills codes in your browser
     #[command(subcommand)]
-    Browser(browser::command::Command),
+    Browser(browser::Command),
     /// Give scripts codes without the PIN
     #[command(subcommand)]
     Token(token::Command),
@@ -98,6 +99,7 @@ enum Command {
     #[command(subcommand)]
     Service(service::Command),
     /// Show Flauth in the desktop's list of applications
+    #[cfg(target_os = "linux")]
     #[command(subcommand)]
     Launcher(launcher::Command),
     Doctor(doctor::Doctor),
@@ -121,9 +123,9 @@ pub fn flauthctl(service_files: &ServiceFiles) -> ExitCode {
             failure.daemon_error()
     {
         // A hotkey has no standard error that anyone sees.
-        pinentry::tell(&text::sentence(&failure));
+        dialog::tell(&text::sentence(&failure), || false);
     }
-    failure.report()
+    failure::report(failure)
 }
 
 /// `get` with words alone. Building the whole parser would take a third of that command's time.
@@ -192,6 +194,7 @@ fn run(arguments: Arguments, service_files: &ServiceFiles) -> Result<(), Failure
         Command::Token(command) => command.run(input, None),
         Command::Log(command) => command.run(input),
         Command::Service(command) => command.run(service_files),
+        #[cfg(target_os = "linux")]
         Command::Launcher(command) => command.run(service_files),
         Command::Doctor(command) => command.run(),
     }

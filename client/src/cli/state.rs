@@ -4,7 +4,10 @@ use flauth_proto::{Generation, Methods, Request, Role, State, Status};
 use serde_json::json;
 
 use super::{Failure, Input, Session, output};
-use crate::{connection::Connection, text};
+use crate::{
+    connection::{Connection, stop_daemon},
+    text,
+};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -40,14 +43,10 @@ impl Command {
                 Some(mut connection) => Ok(connection.call(&Request::Lock)?),
                 None => Ok(()),
             },
-            Self::Stop => stop_daemon(),
+            Self::Stop => Ok(stop_daemon()?),
             Self::RestoreVault => restore_vault(input),
         }
     }
-}
-
-pub(super) fn stop_daemon() -> Result<(), Failure> {
-    Ok(Connection::open_if_running(Role::Owner)?.map_or(Ok(()), Connection::stop)?)
 }
 
 fn unlock(input: Input, recovery: bool) -> Result<(), Failure> {

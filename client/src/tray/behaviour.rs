@@ -14,15 +14,14 @@ use flauth_proto::{
     AccountId, AccountInfo, Code, Error, Request, Role, Target, Unlocked, WhichCode,
 };
 
-use super::{
-    menu::{self, Action, Menu, Notice},
-    unlock::{self, call},
-};
+use super::{menu, unlock};
 use crate::{
-    clipboard::{Clipboard, Receipt},
-    connection::{ClientError, Connection},
-    live::{self, Follower, Snapshot},
-    platform::tray::Panel,
+    connection::{ClientError, Connection, call},
+    system::panel::{Action, Notice, Panel},
+    tasks::{
+        copy::{Clipboard, Receipt},
+        live::{Follower, Snapshot},
+    },
     text,
 };
 
@@ -108,7 +107,7 @@ pub(super) fn run(panel: &Panel, sender: Sender<Message>, messages: &Receiver<Me
                 trouble = Some(reason);
             }
         }
-        panel.show(Menu::new(&tray.snapshot, trouble.as_deref()));
+        panel.show(menu::of(&tray.snapshot, trouble.as_deref()));
     }
     tray.close_dialog();
     if let Some(dialog) = tray.dialog {
@@ -162,7 +161,7 @@ impl Tray {
                     send(Message::Clicked(Action::Copy(id)))
                 }
                 (Ok(Some(unlocked)), _) => send(Message::Notify(offer(unlocked, last_used))),
-                (Err(reason), _) => send(Message::Failed(reason)),
+                (Err(failure), _) => send(Message::Failed(failure.to_string())),
             }
         });
         self.dialog = Some(Dialog { thread, is_moot });
@@ -203,7 +202,7 @@ fn copy(click: Click, clear_after: Duration) -> Message {
 fn offer(unlocked: Unlocked, last_used: Option<AccountId>) -> Notice {
     let accounts: Vec<AccountInfo> =
         call(&Request::List { query: String::new() }).unwrap_or_default();
-    let failed_tries = live::failed_tries(unlocked).map(|sentence| sentence + " ");
+    let failed_tries = text::failed_tries(unlocked).map(|sentence| sentence + " ");
     let detail = failed_tries.unwrap_or_default() + "Click the padlock and pick an account.";
     Notice {
         buttons: menu::shortlist(&accounts, last_used),

@@ -1,12 +1,11 @@
-//! What the tray shows, as plain data that any toolkit can draw. Its text is literal: escaping it
-//! is the toolkit's job.
+//! What the tray's menu holds.
 
 use flauth_otp::Details;
 use flauth_proto::{AccountId, AccountInfo, State};
 
-use super::icon::Icon;
 use crate::{
-    live::{self, Snapshot},
+    system::panel::{Action, Icon, Item, Menu},
+    tasks::live::Snapshot,
     text,
 };
 
@@ -19,83 +18,41 @@ const MAX_NAME_CHARACTERS: usize = 32;
 const MAX_RANGE_CHARACTERS: usize = 12;
 const LINE_WIDTH: usize = 56;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Action {
-    Copy(AccountId),
-    Unlock,
-    Lock,
-    Quit,
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) enum Item {
-    Button(String, Action),
-    /// A line that cannot be clicked.
-    Text(String),
-    Submenu(String, Vec<Item>),
-    Separator,
-}
-
-/// A desktop notification. Only its headline and buttons may name an account.
-pub(crate) struct Notice {
-    pub(crate) headline: String,
-    pub(crate) detail: String,
-    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only Linux shows them"))]
-    pub(crate) buttons: Vec<(String, Action)>,
-}
-
-impl Notice {
-    pub(crate) fn plain(headline: &str, detail: &str) -> Self {
-        Self { headline: headline.to_owned(), detail: detail.to_owned(), buttons: Vec::new() }
-    }
-}
-
-#[derive(PartialEq)]
-pub(crate) struct Menu {
-    pub(crate) icon: Icon,
-    pub(crate) tooltip: String,
-    pub(crate) items: Vec<Item>,
-}
-
-impl Menu {
-    /// `trouble` is why the last click failed.
-    pub(super) fn new(snapshot: &Snapshot, trouble: Option<&str>) -> Self {
-        let unlock = || Item::Button("Unlock…".to_owned(), Action::Unlock);
-        let (state, main, warnings) = match snapshot {
-            Snapshot::Stopped(reason) => ("not running", vec![unlock()], reason.as_slice()),
-            Snapshot::Running { status, accounts } => {
-                let (state, main) = match status.state {
-                    State::Unlocked => ("unlocked", account_items(accounts)),
-                    State::Locked => ("locked", vec![unlock()]),
-                    State::LockedOut => (
-                        "locked out",
-                        vec![
-                            unlock(),
-                            Item::Text(format!("Locked out after {}", live::lockout_cause(status))),
-                        ],
-                    ),
-                    State::Uninitialized => (
-                        "no vault yet",
-                        vec![Item::Text("No vault yet. Run flauthctl init".into())],
-                    ),
-                };
-                (state, main, &status.warnings[..])
-            }
-        };
-        let mut warnings: Vec<&str> = warnings.iter().map(String::as_str).chain(trouble).collect();
-        warnings.dedup();
-        let icon =
-            Icon { is_open: snapshot.open_accounts().is_some(), has_warning: !warnings.is_empty() };
-        let lock = icon.is_open.then(|| Item::Button("Lock now".to_owned(), Action::Lock));
-        let last =
-            lock.into_iter().chain([Item::Button("Quit".to_owned(), Action::Quit)]).collect();
-        let warnings = warnings
-            .iter()
-            .flat_map(|warning| live::wrap(&format!("⚠ {}", text::sentence(warning)), LINE_WIDTH));
-        let items = separated([main, warnings.map(Item::Text).collect(), last]);
-        let note = if icon.has_warning { ", with a warning" } else { "" };
-        Self { icon, tooltip: format!("Flauth: {state}{note}"), items }
-    }
+/// `trouble` is why the last click failed.
+pub(super) fn of(snapshot: &Snapshot, trouble: Option<&str>) -> Menu {
+    let unlock = || Item::Button("Unlock…".to_owned(), Action::Unlock);
+    let (state, main, warnings) = match snapshot {
+        Snapshot::Stopped(reason) => ("not running", vec![unlock()], reason.as_slice()),
+        Snapshot::Running { status, accounts } => {
+            let (state, main) = match status.state {
+                State::Unlocked => ("unlocked", account_items(accounts)),
+                State::Locked => ("locked", vec![unlock()]),
+                State::LockedOut => (
+                    "locked out",
+                    vec![
+                        unlock(),
+                        Item::Text(format!("Locked out after {}", text::lockout_cause(status))),
+                    ],
+                ),
+                State::Uninitialized => {
+                    ("no vault yet", vec![Item::Text("No vault yet. Run flauthctl init".into())])
+                }
+            };
+            (state, main, &status.warnings[..])
+        }
+    };
+    let mut warnings: Vec<&str> = warnings.iter().map(String::as_str).chain(trouble).collect();
+    warnings.dedup();
+    let icon =
+        Icon { is_open: snapshot.open_accounts().is_some(), has_warning: !warnings.is_empty() };
+    let lock = icon.is_open.then(|| Item::Button("Lock now".to_owned(), Action::Lock));
+    let last = lock.into_iter().chain([Item::Button("Quit".to_owned(), Action::Quit)]).collect();
+    let warnings = warnings
+        .iter()
+        .flat_map(|warning| text::wrap(&format!("⚠ {}", text::sentence(warning)), LINE_WIDTH));
+    let items = separated([main, warnings.map(Item::Text).collect(), last]);
+    let note = if icon.has_warning { ", with a warning" } else { "" };
+    Menu { icon, tooltip: format!("Flauth: {state}{note}"), items }
 }
 
 /// Buttons for the accounts that are likeliest to be wanted: the last one used, then as in the menu.

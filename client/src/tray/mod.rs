@@ -1,23 +1,23 @@
-//! `flauth-tray`. Its menu and behaviour are here; `platform::tray` draws them.
+//! `flauth-tray`. Its menu and behaviour are here; `system::panel` draws them.
 
 mod behaviour;
-mod icon;
-pub(crate) mod menu;
+mod menu;
 mod unlock;
 
 use std::{process::ExitCode, sync::mpsc, thread};
 
 use clap::Parser;
 
-use self::{
-    behaviour::Message,
-    menu::{Menu, Notice},
-};
+use self::behaviour::Message;
 use crate::{
-    cli::output,
-    live::Snapshot,
-    pinentry,
-    platform::{clipboard, desktop, service, tray},
+    connection,
+    console::output,
+    system::{
+        dialog,
+        panel::{self, Notice, Panel},
+        service,
+    },
+    tasks::live::Snapshot,
     text,
 };
 
@@ -36,14 +36,15 @@ struct Arguments {
 
 /// Runs `flauth-tray` with the process's arguments and environment.
 pub fn main() -> ExitCode {
-    if let Some(outcome) = service::launch_at_login() {
+    if let Some(outcome) = service::launch_at_login(|paths| connection::start_daemon(paths).is_ok())
+    {
         return outcome;
     }
     let Arguments { show } = Arguments::parse();
     let (sender, messages) = mpsc::channel();
     let clicks = sender.clone();
-    let result = tray::run(
-        Menu::new(&Snapshot::Stopped(None), None),
+    let result = panel::run(
+        menu::of(&Snapshot::Stopped(None), None),
         move |action| drop(clicks.send(Message::Clicked(action))),
         move |panel| {
             if show {
@@ -55,13 +56,13 @@ pub fn main() -> ExitCode {
     let Err(reason) = result else { return ExitCode::SUCCESS };
     output::say(format_args!("flauth-tray: {}", text::printable(&reason)));
     if show {
-        explain(&tray::check().err().unwrap_or(reason));
+        explain(&panel::check().err().unwrap_or(reason));
     }
     ExitCode::FAILURE
 }
 
-fn point_to_icon(panel: &tray::Panel) {
-    match tray::check() {
+fn point_to_icon(panel: &Panel) {
+    match panel::check() {
         Ok(_) => {
             panel.notify(Notice::plain("Flauth is in the tray", "Click its padlock for a code."))
         }
@@ -71,22 +72,8 @@ fn point_to_icon(panel: &tray::Panel) {
 }
 
 fn explain(reason: &str) {
-    pinentry::tell(&format!(
+    let message = format!(
         "Flauth lives in the tray, and {reason}.\n\nIn a terminal, flauthctl gives your codes too."
-    ));
-}
-
-/// For `flauthctl doctor`: each subject, with what is fine or else the trouble and its remedy.
-pub(crate) fn checks() -> Vec<(String, Result<String, String>)> {
-    type Check = fn() -> Result<String, String>;
-    let checks: [(&str, Check); 3] = [
-        ("tray host", tray::check),
-        ("clipboard", clipboard::check),
-        ("pinentry", pinentry::check),
-    ];
-    let run = |(subject, check): (&str, Check)| {
-        let unneeded = || Ok("not needed, as there is no desktop here".to_owned());
-        (subject.to_owned(), if desktop::is_present() { check() } else { unneeded() })
-    };
-    checks.map(run).into()
+    );
+    dialog::tell(&message, || false);
 }

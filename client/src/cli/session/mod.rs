@@ -4,11 +4,11 @@ mod unlock;
 
 use flauth_otp::SecretText;
 use flauth_proto::{
-    AccountInfo, Credential, Error, FromReply, KeyringError, Preview, Request, Role, Status, Target,
+    AccountInfo, Credential, Error, FromReply, Preview, Request, Role, Status, Target,
 };
 
 use super::{Failure, Input, list, prompt::Prompt};
-use crate::connection::{ClientError, Connection};
+use crate::{connection::Connection, tasks::unlock::Unlocking};
 
 pub(crate) struct Session {
     connection: Connection,
@@ -18,8 +18,7 @@ pub(crate) struct Session {
     piped_pin: Option<SecretText>,
     /// What this command has already proved itself with, so that nobody is asked twice.
     proven: Option<Credential>,
-    /// What came of readying the keyring, so that a dialog that was dismissed does not come back.
-    keyring: Option<Result<(), KeyringError>>,
+    unlocking: Unlocking,
 }
 
 impl Session {
@@ -35,7 +34,7 @@ impl Session {
             input,
             piped_pin: None,
             proven: None,
-            keyring: None,
+            unlocking: Unlocking::default(),
         })
     }
 
@@ -58,13 +57,22 @@ impl Session {
 
     /// A request that needs the vault open. If it is locked, this unlocks it where it can.
     pub(crate) fn call<T: FromReply>(&mut self, request: &Request) -> Result<T, Failure> {
-        match self.connection.call(request) {
-            Err(ClientError::Daemon(Error::Locked | Error::LockedOut { .. })) => {
-                self.unlock()?;
-                self.call_once(request)
-            }
-            other => Ok(other?),
+        self.run(|daemon| daemon.call(request))
+    }
+
+    /// Like [`Self::call`], for a task.
+    pub(crate) fn run<T, E: Into<Failure>>(
+        &mut self,
+        task: impl Fn(&mut Connection) -> Result<T, E>,
+    ) -> Result<T, Failure> {
+        let result = task(&mut self.connection).map_err(E::into);
+        if let Some(Error::Locked | Error::LockedOut { .. }) =
+            result.as_ref().err().and_then(Failure::daemon_error)
+        {
+            self.unlock()?;
+            return task(&mut self.connection).map_err(E::into);
         }
+        result
     }
 
     /// Runs `action` on the account that `query` names, offering a choice if several match.

@@ -15,9 +15,11 @@ use super::Session;
 use crate::{
     cli::{Exit, Failure, input::read_line, output, prompt::Prompt},
     connection::ClientError,
-    keyring::{self, Readiness},
-    live::{self, Finger},
-    pinentry::{self, Answer},
+    pin_dialog::{self, Answer},
+    tasks::{
+        keyring::{self, Readiness},
+        unlock::{Finger, Question},
+    },
     text,
 };
 
@@ -43,7 +45,7 @@ impl Session {
     }
 
     fn report(&mut self, unlocked: Unlocked) -> Result<(), Failure> {
-        live::failed_tries(unlocked).into_iter().for_each(output::say);
+        text::failed_tries(unlocked).into_iter().for_each(output::say);
         self.say_warnings()
     }
 
@@ -52,36 +54,21 @@ impl Session {
         &mut self,
         request: impl Fn(Credential) -> Request,
     ) -> Result<T, Failure> {
-        let mut complaint = None;
         loop {
-            let credential = match self.proven.take() {
-                Some(credential) => credential,
-                None => self.credential(complaint.as_deref())?,
-            };
-            let result = self.connection.call(&request(credential.clone()));
-            match &result {
+            let credential = self.proven.take().map_or_else(|| self.credential(), Ok)?;
+            let result = self.unlocking.answer(&mut self.connection, credential.clone(), &request);
+            let is_locked_out = matches!(
+                result,
                 Err(ClientError::Daemon(
-                    error @ (Error::WrongPin { .. } | Error::LockedOut { .. } | Error::Keyring(_)),
-                )) => {
-                    let may_work_now = match error {
-                        // The passphrase beside a PIN does without the keyring.
-                        Error::Keyring(_) => {
-                            let Methods { pin, passphrase, .. } = self.status()?.methods;
-                            let gave_pin = matches!(&credential, Credential::Typed(typed) if typed.is_digits());
-                            pin && passphrase && gave_pin
-                        }
-                        Error::WrongPin { retry_in: None, .. } => true,
-                        _ => !self.input.uses_dialog(),
-                    };
-                    if !may_work_now || !self.can_ask() {
-                        return Ok(result?);
-                    }
-                    complaint = Some(text::sentence(error));
-                }
-                _ => {
-                    self.proven = Some(credential);
-                    return Ok(result?);
-                }
+                    Error::WrongPin { retry_in: Some(_), .. } | Error::LockedOut { .. }
+                ))
+            );
+            if !self.unlocking.may_retry() {
+                self.proven = Some(credential);
+                return Ok(result?);
+            } else if !self.can_ask() || is_locked_out && self.input.uses_dialog() {
+                // Only a terminal can count a lockout down.
+                return Ok(result?);
             }
         }
     }
@@ -115,36 +102,31 @@ impl Session {
         keyring::probe(&mut self.connection, announce).unwrap_or(Err(KeyringError::Silent))
     }
 
-    /// A script learns of a keyring's trouble from the unlock itself. With no PIN to ask for, a
-    /// terminal is no sign of a person unless the output goes there too.
     pub(crate) fn ready_keyring(&mut self, methods: Methods) -> Result<Readiness, Failure> {
+        let person = self.person(methods);
+        Ok(self.unlocking.ready_keyring(&mut self.connection, methods, person)?)
+    }
+
+    /// With no PIN to ask for, a terminal is no sign of a person unless the output goes there too.
+    fn person(&self, methods: Methods) -> Option<fn()> {
         let is_captured = !self.input.uses_dialog() && !io::stdout().is_terminal();
-        if self.keyring.is_none() && self.can_ask() && !(methods.no_pin && is_captured) {
-            self.keyring = Some(keyring::ready(&mut self.connection, methods, announce_keyring)?);
-        }
-        Ok(self.keyring.clone().unwrap_or(Ok(())))
+        (self.can_ask() && !(methods.no_pin && is_captured)).then_some(announce_keyring)
     }
 
     fn can_ask(&self) -> bool {
         self.input.uses_dialog() || self.input.prompt().is_some()
     }
 
-    fn credential(&mut self, complaint: Option<&str>) -> Result<Credential, Failure> {
-        let Status { mut methods, retry_in, state, .. } = self.status()?;
-        let mut complaint = complaint.map(str::to_owned);
-        if (methods.pin || methods.no_pin)
-            && let Err(error) = self.ready_keyring(methods)?
-        {
-            if !methods.passphrase {
-                return Err(Error::Keyring(error).into());
-            }
-            methods.pin = false;
-            complaint.get_or_insert_with(|| text::sentence(&error));
-        }
-        // With no vault or a damaged one, the daemon's answer says so.
-        if methods.no_pin || methods == Methods::default() {
+    fn credential(&mut self) -> Result<Credential, Failure> {
+        let status = self.status()?;
+        let person = self.person(status.methods);
+        let Some(Question { status: Status { methods, retry_in, state, .. }, refusal, keyring }) =
+            self.unlocking.question(&mut self.connection, status, person)?
+        else {
             return Ok(Credential::Device);
-        }
+        };
+        let complaint =
+            refusal.as_ref().map(text::sentence).or(keyring.as_ref().map(text::sentence));
         if let Some(pin) = self.piped_pin()? {
             return Ok(Credential::Typed(pin));
         }
@@ -157,7 +139,7 @@ impl Session {
             }
             (None, Some(retry_in)) => return Err(Error::LockedOut { retry_in }.into()),
             (None, None) if self.input.uses_dialog() => {
-                pinentry::ask(noun, complaint.as_deref()).map_err(still_locked)?
+                pin_dialog::ask(noun, complaint.as_deref()).map_err(still_locked)?
             }
             (None, None) if state == State::Unlocked => {
                 return Err(still_locked(format!(
@@ -203,7 +185,7 @@ impl Session {
             return Ok(None);
         }
         let answer = if self.input.uses_dialog() {
-            pinentry::ask_or_touch(status, None, || false, output::say).map_err(still_locked)?
+            pin_dialog::ask_or_touch(status, None, || false, output::say).map_err(still_locked)?
         } else if let Some(prompt) = self.input.prompt()
             && let Some(finger) = Finger::offer(status)
         {
@@ -223,7 +205,7 @@ impl Session {
     }
 }
 
-/// Like [`pinentry::ask_or_touch`], on the terminal. The question ends with the reader's verdict.
+/// Like [`pin_dialog::ask_or_touch`], on the terminal. The question ends with the reader's verdict.
 fn ask_or_touch(prompt: &Prompt, mut finger: Finger, methods: Methods) -> Result<Answer, Failure> {
     let mut verdict = None;
     let question = format!("Touch the fingerprint reader, or type your {}: ", methods.noun());

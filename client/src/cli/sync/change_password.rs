@@ -1,16 +1,16 @@
 //! `flauthctl sync password`.
 
-use flauth_proto::{
-    Error,
-    sync::{Change, SyncError, SyncReply, SyncRequest},
-};
+use flauth_proto::sync::{Change, SyncError, SyncRequest};
 
 use super::{
     exchange,
     passwords::{self, WEBDAV_PASSWORD, ask, from_env, missing},
-    report, send, unexpected,
+    report, send,
 };
-use crate::cli::{Failure, Session, output};
+use crate::{
+    cli::{Failure, Session, output},
+    tasks::sync::Step,
+};
 
 /// Not the variable of `sync setup`, which a shell may hold for its backups.
 const NEW_PASSWORD: &str = "FLAUTH_NEW_SYNC_PASSWORD";
@@ -47,44 +47,44 @@ fn store(session: &mut Session) -> Result<bool, Failure> {
             password: password.clone(),
             webdav_password: webdav_password.clone(),
         };
-        let failure = match send(session, &change) {
-            Ok(SyncReply::Done) => return Ok(is_changed_here),
-            Ok(SyncReply::PasswordNeeded { suggestion }) => {
-                is_changed_here = suggestion.is_some();
-                password = Some(match (&given, &prompt, suggestion) {
-                    (Some(given), ..) => given.clone(),
-                    (None, None, _) => return Err(missing("new sync password", NEW_PASSWORD)),
-                    (None, Some(prompt), Some(suggestion)) => {
-                        passwords::choose(prompt, "The files get a new sync password.", suggestion)?
-                    }
-                    (None, Some(prompt), None) => {
-                        output::say("The sync password was changed on another machine.");
-                        ask(prompt, "The new sync password: ")?
-                    }
-                });
-                continue;
+        let step = send(session, &change)?;
+        if matches!(step, Step::ChoosePassword(_) | Step::GivePassword) {
+            is_changed_here = matches!(step, Step::ChoosePassword(_));
+        }
+        password = Some(match (step, &prompt, &given) {
+            (Step::Done, ..) => return Ok(is_changed_here),
+            (Step::ChoosePassword(_) | Step::GivePassword, _, Some(given)) => given.clone(),
+            (Step::ChoosePassword(_) | Step::GivePassword, None, _) => {
+                return Err(missing("new sync password", NEW_PASSWORD));
             }
-            Ok(_) => return Err(unexpected()),
-            Err(failure) => failure,
-        };
-        match (failure.daemon_error(), &prompt) {
-            // Some servers answer a wrong password with 403.
-            (
-                Some(Error::Sync(SyncError::LoginRefused | SyncError::Http { status: 403, .. })),
-                Some(prompt),
-            ) => {
+            (Step::ChoosePassword(suggestion), Some(prompt), _) => {
+                passwords::choose(prompt, "The files get a new sync password.", suggestion)?
+            }
+            (Step::GivePassword, Some(prompt), _) => {
+                output::say("The sync password was changed on another machine.");
+                ask(prompt, "The new sync password: ")?
+            }
+            (Step::WrongPassword(_), Some(prompt), None) => {
+                output::say("That does not open the files on the remote.");
+                ask(prompt, "The new sync password: ")?
+            }
+            (Step::WrongLogin(_), Some(prompt), _) => {
                 output::say("The server refuses the WebDAV password that this machine gave.");
                 webdav_password = Some(ask(prompt, "The new WebDAV password: ")?);
+                continue;
             }
-            (Some(Error::Sync(SyncError::LoginRefused)), None) => {
+            (Step::WrongLogin(failure), None, _)
+                if failure.daemon_error() == Some(&SyncError::LoginRefused.into()) =>
+            {
                 output::say(format_args!("Give a new WebDAV password in {WEBDAV_PASSWORD}."));
                 return Err(failure);
             }
-            (Some(Error::Sync(SyncError::WrongPassword)), Some(prompt)) if given.is_none() => {
-                output::say("That does not open the files on the remote.");
-                password = Some(ask(prompt, "The new sync password: ")?);
-            }
-            _ => return Err(failure),
-        }
+            (
+                Step::WrongPassword(failure)
+                | Step::WrongPhonePassword(failure)
+                | Step::WrongLogin(failure),
+                ..,
+            ) => return Err(failure),
+        });
     }
 }

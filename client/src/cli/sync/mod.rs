@@ -7,14 +7,15 @@ mod report;
 mod setup;
 
 use flauth_proto::{
-    Error, Request, State,
-    sync::{Change, Remote, Report, SyncError, SyncReply, SyncRequest},
+    Request, State,
+    sync::{Change, Report, SyncReply, SyncRequest},
 };
 
 pub(super) use self::rekey::advise_after_rekey;
 use crate::{
     cli::{Failure, Input, Session, output, prompt},
     connection::ClientError,
+    tasks::sync::Step,
     text,
 };
 
@@ -95,19 +96,9 @@ fn is_locked(session: &mut Session) -> Result<bool, Failure> {
     Ok(matches!(session.status()?.state, State::Locked | State::LockedOut))
 }
 
-fn send(session: &mut Session, change: &Change) -> Result<SyncReply, Failure> {
-    let reply =
-        session.with_proof(|credential| Request::Sync(change.clone().into_request(credential)));
-    let names_folder = matches!(change, Change::Connect { remote, .. } if matches!(**remote, Remote::Folder { .. }));
-    match reply.as_ref().err().and_then(Failure::daemon_error) {
-        // A daemon of an earlier release takes what carries the change for a folder.
-        Some(Error::Sync(SyncError::BadSetting { reason }))
-            if !names_folder && reason.contains("absolute path") =>
-        {
-            Err(Error::UnknownRequest.into())
-        }
-        _ => reply,
-    }
+fn send(session: &mut Session, change: &Change) -> Result<Step, Failure> {
+    let request = |credential| Request::Sync(change.clone().into_request(credential));
+    Step::after(change, session.with_proof(request))
 }
 
 fn exchange(session: &mut Session, request: SyncRequest) -> Result<Report, Failure> {

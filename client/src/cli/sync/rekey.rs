@@ -1,27 +1,16 @@
 //! What to tell of sync around a rekey, which stops it.
 
-use flauth_proto::{
-    Request,
-    sync::{SyncError, SyncReply, SyncRequest, SyncStatus},
+use crate::{
+    cli::{Failure, Session, output},
+    tasks::sync::stopped_status,
 };
-
-use crate::cli::{Failure, Session, output};
 
 pub(super) const AFTER_SETUP: &str = "If you gave the passwords from before `rekey`, an old copy of the vault reads all that\n\
     is synced from now on. `flauthctl sync password` shuts it out.";
 
-/// The status of sync, if a rekey has stopped it.
-pub(super) fn stopped_status(session: &mut Session) -> Result<Option<SyncStatus>, Failure> {
-    let SyncReply::Status(status) = session.call_once(&Request::Sync(SyncRequest::Status))? else {
-        return Ok(None);
-    };
-    let stopped = SyncError::StoppedByRekey.to_string();
-    Ok(status.filter(|status| status.last_error.as_ref().is_some_and(|(_, why)| *why == stopped)))
-}
-
 /// Says which passwords to change, and where, if the vault syncs.
 pub(crate) fn advise_after_rekey(session: &mut Session) -> Result<(), Failure> {
-    let Some(status) = stopped_status(session)? else { return Ok(()) };
+    let Some(status) = session.run(stopped_status)? else { return Ok(()) };
     let first = match status.remote {
         Some(remote) if !remote.starts_with("http") => {
             "In the program that carries the sync folder, remove any device that you have lost."

@@ -1,28 +1,22 @@
 //! `flauthctl sync setup`.
 
-use std::{
-    fs::File,
-    io::Read,
-    path::{self, Path, PathBuf},
-};
+use std::path::PathBuf;
 
-use flauth_otp::{SecretText, backup};
-use flauth_proto::{
-    Error,
-    sync::{Change, Phone, Proxies, Remote, SyncError, SyncReply},
-};
+use flauth_otp::SecretText;
+use flauth_proto::sync::{Phone, Remote};
 
 use super::{
     passwords::{self, WEBDAV_PASSWORD, ask, from_env, missing},
     rekey, send,
 };
 use crate::{
-    cli::{Failure, Session, output, prompt::Prompt, transfer::PASSWORD_VARIABLE as SYNC_PASSWORD},
+    cli::{Failure, Session, output, prompt::Prompt},
+    console::files::PASSWORD_VARIABLE as SYNC_PASSWORD,
+    tasks::sync::{self, Connecting, Step},
     text,
 };
 
 const PHONE_PASSWORD: &str = "FLAUTH_PHONE_PASSWORD";
-const MAX_CERTIFICATE_BYTES: u64 = 1 << 20;
 
 /// Connect to a WebDAV server or a local folder, and sync for the first time
 ///
@@ -58,83 +52,68 @@ pub(crate) struct Setup {
 
 impl Setup {
     pub(super) fn run(self, session: &mut Session) -> Result<(), Failure> {
-        if self.is_server() && self.user.is_none() {
+        if sync::is_server(&self.url) && self.user.is_none() {
             return Err(Failure::usage("a WebDAV server needs --user NAME"));
         }
-        let certificates = self.ca_file.as_deref().map(read_certificates).transpose()?;
+        let certificates = self.ca_file.as_deref().map(sync::read_certificates).transpose()?;
         // The PIN is checked before the user is asked for anything else.
         session.prove()?;
         session.hold_open()?;
         let prompt = session.input().prompt();
         let prompt = prompt.as_ref();
         let remote = self.remote(certificates, prompt)?;
-        let mut password = from_env(SYNC_PASSWORD);
-        let asks_password = prompt.filter(|_| password.is_none());
-        let mut phone = (!self.no_phone_file).then(|| Phone {
+        let password = from_env(SYNC_PASSWORD);
+        let asks_password = password.is_none();
+        let phone = (!self.no_phone_file).then(|| Phone {
             password: from_env(PHONE_PASSWORD),
             write_if_weak: self.write_weak_phone_file,
         });
-        let proxies = Proxies::from_env().filter(|_| self.is_server());
-        let was_stopped = rekey::stopped_status(session)?.is_some();
-        let mut owes_consent = false;
+        let was_stopped = session.run(sync::stopped_status)?.is_some();
+        let mut connecting = Connecting::new(remote, password, phone);
         loop {
-            let change = Change::Connect {
-                remote: remote.clone().into(),
-                password: password.clone(),
-                phone: phone.clone(),
-                proxies: proxies.clone(),
-            };
-            let reply = send(session, &change);
-            let failure = match reply {
-                Ok(SyncReply::PasswordNeeded { suggestion }) => {
-                    let prompt = prompt.ok_or_else(|| missing("sync password", SYNC_PASSWORD))?;
-                    password = Some(match suggestion {
-                        Some(suggestion) => passwords::choose(
-                            prompt,
-                            "No machine syncs here yet. The files need a strong sync password.",
-                            suggestion,
-                        )?,
-                        None => ask(prompt, "Sync password, as on your other machines: ")?,
-                    });
+            let typed = match (send(session, &connecting.change())?, prompt) {
+                // Only a password that has proved right is worth the question.
+                (Step::Done, Some(prompt))
+                    if connecting.owes_consent() && consents_to_weak(prompt)? =>
+                {
+                    connecting.consent();
                     continue;
                 }
-                // Only a password that has proved right is worth the question.
-                Ok(_) => match (prompt, &mut phone) {
-                    (Some(prompt), Some(phone)) if owes_consent && consents_to_weak(prompt)? => {
-                        (phone.write_if_weak, owes_consent) = (true, false);
-                        continue;
-                    }
-                    _ => {
-                        if was_stopped {
-                            output::say(rekey::AFTER_SETUP);
-                        }
-                        return Ok(());
-                    }
-                },
-                Err(failure) => failure,
-            };
-            match (failure.daemon_error(), asks_password, prompt, &mut phone) {
-                (Some(error @ Error::Sync(SyncError::WrongPassword)), Some(prompt), ..) => {
-                    output::say(text::sentence(error));
-                    password = Some(ask(prompt, "Sync password: ")?);
+                (Step::Done, _) => break,
+                (Step::ChoosePassword(_) | Step::GivePassword, None) => {
+                    return Err(missing("sync password", SYNC_PASSWORD));
+                }
+                (Step::ChoosePassword(suggestion), Some(prompt)) => {
+                    let why = "No machine syncs here yet. The files need a strong sync password.";
+                    passwords::choose(prompt, why, suggestion)?
+                }
+                (Step::GivePassword, Some(prompt)) => {
+                    ask(prompt, "Sync password, as on your other machines: ")?
+                }
+                (Step::WrongPassword(failure), Some(prompt)) if asks_password => {
+                    output::say(text::sentence(&failure));
+                    ask(prompt, "Sync password: ")?
+                }
+                (Step::WrongPhonePassword(_), Some(prompt)) if !self.no_phone_file => {
+                    connecting.set_phone_password(ask_for_phones(
+                        prompt,
+                        connecting.has_phone_password(),
+                    )?);
+                    continue;
                 }
                 (
-                    Some(Error::Sync(SyncError::WrongPhonePassword)),
+                    Step::WrongPassword(failure)
+                    | Step::WrongPhonePassword(failure)
+                    | Step::WrongLogin(failure),
                     _,
-                    Some(prompt),
-                    Some(phone),
-                ) => {
-                    let typed = ask_for_phones(prompt, phone.password.is_some())?;
-                    owes_consent = !phone.write_if_weak && backup::is_weak_password(&typed);
-                    phone.password = Some(typed);
-                }
-                _ => return Err(failure),
-            }
+                ) => return Err(failure),
+            };
+            connecting.password = Some(typed);
         }
-    }
-
-    fn is_server(&self) -> bool {
-        self.url.contains("://") && !self.url.starts_with("file://")
+        if was_stopped {
+            output::say(rekey::AFTER_SETUP);
+        }
+        Ok(())
     }
 
     fn remote(
@@ -143,8 +122,8 @@ impl Setup {
         prompt: Option<&Prompt>,
     ) -> Result<Remote, Failure> {
         let path = self.path.clone().unwrap_or_default();
-        if !self.is_server() {
-            return Ok(Remote::Folder { path: self.folder(&path)? });
+        if !sync::is_server(&self.url) {
+            return Ok(Remote::Folder { path: sync::folder(&self.url, &path)? });
         }
         let password = match (from_env(WEBDAV_PASSWORD), prompt) {
             (Some(password), _) => password,
@@ -153,21 +132,6 @@ impl Setup {
         };
         let (url, user) = (self.url.clone(), self.user.clone().unwrap_or_default());
         Ok(Remote::WebDav { url, path, user, password, certificates, allow_http: self.allow_http })
-    }
-
-    fn folder(&self, below: &str) -> Result<String, Failure> {
-        let folder = Path::new(self.url.strip_prefix("file://").unwrap_or(&self.url));
-        // Otherwise an address without its scheme would quietly become a folder that nothing syncs.
-        if !folder.is_absolute() && !folder.starts_with(".") && !folder.is_dir() {
-            return Err(Failure::usage(
-                "start a server's address with https://, and a new folder with / or ./",
-            ));
-        }
-        let folder = path::absolute(folder.join(below.trim_start_matches('/')));
-        let folder: PathBuf =
-            folder.map_err(Failure::cannot("find the folder"))?.components().collect();
-        let path = folder.into_os_string().into_string();
-        path.map_err(|_| Failure::usage("the folder's path is not UTF-8. Choose another"))
     }
 }
 
@@ -186,12 +150,4 @@ fn consents_to_weak(prompt: &Prompt) -> Result<bool, Failure> {
          in it. Unless you agree, the file is only read.",
     );
     prompt.confirm("Write your accounts to it all the same?")
-}
-
-fn read_certificates(path: &Path) -> Result<String, Failure> {
-    let mut pem = String::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_CERTIFICATE_BYTES).read_to_string(&mut pem))
-        .map_err(Failure::cannot(format_args!("read {} as PEM", path.display())))?;
-    Ok(pem)
 }

@@ -18,7 +18,7 @@ use serde_json::json;
 
 use self::source::{STANDARD_INPUT, Tokens};
 use super::{Failure, Input, Session, output};
-use crate::{platform::files, text};
+use crate::{system::files, text};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

@@ -18,7 +18,7 @@ use zeroize::Zeroizing;
 use crate::{
     cli::{Failure, output},
     connection::{ClientError, Connection},
-    platform::endpoint::{self, Stream},
+    system::endpoint::{self, Stream},
     text,
 };
 

@@ -8,11 +8,10 @@ use std::{
 
 use flauth_otp::SecretText;
 use flauth_proto::token::Issued;
-use tempfile::NamedTempFile;
 use zeroize::Zeroizing;
 
 use super::source::Tokens;
-use crate::{cli::Failure, platform::files, text};
+use crate::{cli::Failure, system::files, text};
 
 /// A refresh token works once. So workers take turns, each reading what the last one wrote, and
 /// the token is not spent until there is room for its successor.
@@ -25,8 +24,10 @@ pub(super) fn renew(
     let path = path.canonicalize().map_err(cannot_renew())?;
     let _turn = await_turn(&path).map_err(cannot_renew())?;
     let old = Tokens::from_file(&path)?;
+    let folder = path.parent().unwrap_or(&path);
+    let draft = files::draft_in(folder).map_err(cannot_renew())?;
     // The file may hold a refresh token alone.
-    let draft = draft_beside(&path, 3 * old.bytes()).map_err(cannot_renew())?;
+    overwrite(draft.as_file(), &" ".repeat(3 * old.bytes())).map_err(cannot_renew())?;
 
     let issued = refresh(old.refresh())?;
     let pair = [Some(&issued.token), issued.refresh_token.as_ref()].into_iter().flatten();
@@ -42,8 +43,7 @@ pub(super) fn renew(
              revoke the token and create it again"
         ))
     })?;
-    // Not every system can sync a folder, and the file itself is on disk.
-    let _ = path.parent().map(|folder| File::open(folder)?.sync_all());
+    files::sync_folder(folder);
     Ok(issued)
 }
 
@@ -58,13 +58,6 @@ fn await_turn(path: &Path) -> io::Result<File> {
         _ => Err(error),
     })?;
     lock.lock().map(|()| lock)
-}
-
-fn draft_beside(path: &Path, room: usize) -> io::Result<NamedTempFile> {
-    let folder = path.parent().unwrap_or(path);
-    let draft =
-        tempfile::Builder::new().prefix(".flauth-").make_in(folder, files::create_private)?;
-    overwrite(draft.as_file(), &" ".repeat(room)).map(|()| draft)
 }
 
 fn overwrite(mut file: &File, text: &str) -> io::Result<()> {

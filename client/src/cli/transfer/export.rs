@@ -3,14 +3,19 @@
 use std::path::PathBuf;
 
 use flauth_otp::{
-    Account, Details, SecretText,
-    backup::{self, DEFAULT_ITERATIONS, MAX_ITERATIONS, MIN_PASSWORD_CHARS, OnPhone, WriteError},
+    Account, SecretText,
+    backup::{self, DEFAULT_ITERATIONS, MAX_ITERATIONS},
 };
 use flauth_proto::Request;
 
-use super::{PASSWORD_VARIABLE, destination::Destination, given_password, progress};
+use super::claim;
 use crate::{
     cli::{Failure, Input, Session, output, prompt::Prompt},
+    console::{
+        files::{PASSWORD_VARIABLE, given_password},
+        progress,
+    },
+    tasks::export::{Format, check_length},
     text,
 };
 
@@ -22,14 +27,6 @@ Examples:
   flauthctl export backup.flauth
   flauthctl export backup.json --format aegis
   flauthctl export - --plain | gpg --encrypt --recipient ana > accounts.gpg";
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
-    /// For the Flauth phone app
-    Flauth,
-    /// Harder to crack, and keeps groups, notes and favourites
-    Aegis,
-}
 
 /// Write an encrypted backup of all accounts
 #[derive(clap::Args)]
@@ -58,8 +55,7 @@ impl Export {
             return Err(Failure::usage("--iterations is for Flauth backups. Leave it out"));
         }
         let is_file = self.file.as_os_str() != "-";
-        let destination =
-            is_file.then(|| Destination::claim(&self.file, self.force)).transpose()?;
+        let destination = is_file.then(|| claim(&self.file, self.force)).transpose()?;
         if self.plain {
             output::say(
                 "Warning: this backup is not encrypted. Whoever reads it can make your codes.",
@@ -78,7 +74,9 @@ impl Export {
         let password = if self.plain { None } else { Some(self.password(given)?) };
         let password = password.as_ref();
 
-        let file = progress::during("Encrypting", || self.render(&accounts, password));
+        let file = progress::during("Encrypting", || {
+            self.format.render(&accounts, password, self.iterations)
+        });
         let file = file.map_err(Failure::other)?;
         let verify = |written: &[u8]| {
             progress::during("Reading it back", || backup::verify(written, password, &accounts))
@@ -92,7 +90,7 @@ impl Export {
             verify(file.expose().as_bytes())?;
             output::print(file.expose().trim_end())?;
         }
-        self.warn_of_losses(&accounts);
+        self.format.losses(&accounts).into_iter().for_each(output::say);
         Ok(())
     }
 
@@ -130,58 +128,4 @@ impl Export {
             ));
         }
     }
-
-    fn render(
-        &self,
-        accounts: &[Account],
-        password: Option<&SecretText>,
-    ) -> Result<SecretText, WriteError> {
-        let iterations = self.iterations.unwrap_or(DEFAULT_ITERATIONS);
-        Ok(match (self.format, password) {
-            (Format::Flauth, Some(password)) => {
-                backup::flauth(accounts, password, iterations)?.into()
-            }
-            (Format::Flauth, None) => backup::plain(accounts),
-            (Format::Aegis, Some(password)) => backup::aegis(accounts, password)?.into(),
-            (Format::Aegis, None) => backup::plain_aegis(accounts)?,
-        })
-    }
-
-    fn warn_of_losses(&self, accounts: &[Account]) {
-        let any = |has: fn(&Details) -> bool| accounts.iter().any(|account| has(&account.details));
-        if any(|details| !details.sites.is_empty()) {
-            output::say("Linked sites are not part of a backup.");
-        }
-        if self.format == Format::Aegis {
-            return;
-        }
-        if any(|details| {
-            details.favourite || !details.groups.is_empty() || !details.note.is_empty()
-        }) {
-            output::say("Groups, notes and favourites are kept only with --format aegis.");
-        }
-        let label = |index: usize| text::label(&accounts[index].details);
-        for (index, fate) in backup::on_phone(accounts).into_iter().enumerate() {
-            let name = label(index);
-            let trouble = match fate {
-                OnPhone::Right => continue,
-                OnPhone::Renamed => {
-                    format!("show {name} under another name (its issuer has a colon)")
-                }
-                OnPhone::WrongCodes => {
-                    format!("show wrong codes for {name} (it knows only SHA1, 6 digits and 30 s)")
-                }
-                OnPhone::Dropped => format!("drop {name} (it knows no HOTP or Steam)"),
-                OnPhone::Shadowed(first) => {
-                    format!("drop {name} ({} has the same secret)", label(first))
-                }
-            };
-            output::say(format_args!("Warning: the phone app would {trouble}."));
-        }
-    }
-}
-
-fn check_length(password: &SecretText) -> Result<(), String> {
-    let is_long_enough = password.expose().chars().count() >= MIN_PASSWORD_CHARS;
-    is_long_enough.then_some(()).ok_or(format!("Use {MIN_PASSWORD_CHARS} characters or more"))
 }

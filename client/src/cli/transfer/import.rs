@@ -2,19 +2,13 @@
 
 use std::path::PathBuf;
 
-use flauth_otp::{
-    MAX_ACCOUNTS,
-    import::{Body, Encoding, File, Limit},
-};
-use flauth_proto::{AddOutcome, Request};
+use flauth_otp::import::{Body, Encoding, File};
 
-use super::{
-    FILE_VARIABLE, Source, given_password,
-    report::{Opened, Report},
-};
+use super::report;
 use crate::{
-    cli::{Failure, Input, Session},
-    connection::ClientError,
+    cli::{Failure, Input, Session, output},
+    console::files::{self, FILE_VARIABLE},
+    tasks::import::{self, Opened, Source},
 };
 
 const HELP: &str = "\
@@ -52,24 +46,10 @@ impl Import {
         let session = &mut Session::open(input)?;
         session.piped_pin()?;
         let opened = self.open_all(session, sources)?;
-
-        let entries = opened.iter().flat_map(|file| &file.contents.entries);
-        let accounts: Vec<_> = entries.map(|entry| entry.account.clone()).collect();
-        let sent = accounts.len();
-        if sent > MAX_ACCOUNTS {
-            return Err(Failure::other(format!("{}. Import fewer files", Limit::Entries)));
-        }
-        let outcomes: Vec<AddOutcome> =
-            session.call(&Request::Add { accounts, dry_run: self.dry_run })?;
-        if outcomes.len() != sent {
-            return Err(ClientError::BadReply.into());
-        }
-
-        let mut report = Report::new(&opened, outcomes, self.dry_run);
-        report.compare_counters(session);
-        if self.json { report.print_json() } else { report.print() }?;
+        let report = session.run(|daemon| import::add(daemon, &opened, self.dry_run))?;
+        if self.json { report::print_json(&report) } else { report::print(&report) }?;
         if !self.dry_run {
-            opened.iter().for_each(Opened::advise_on_deleting);
+            opened.iter().filter_map(Opened::advice).for_each(output::say);
         }
         Ok(())
     }
@@ -94,13 +74,13 @@ impl Import {
         sources: Vec<Source>,
     ) -> Result<Vec<Opened>, Failure> {
         session.hold_open()?;
-        let files = sources.iter().map(|source| source.read(self.encoding));
+        let files = sources.iter().map(|source| files::read(source, self.encoding));
         let files = files.collect::<Result<Vec<_>, _>>()?;
-        let password = given_password()?;
+        let password = files::given_password()?;
         let open = |(source, file): (Source, File)| {
             session.open_and_hold()?;
             let (format, is_plain) = (file.format, matches!(file.body, Body::Plain(_)));
-            let contents = source.open(file, password.as_ref())?;
+            let contents = files::open(&source, file, password.as_ref())?;
             Ok(Opened { source, format, is_plain, contents })
         };
         sources.into_iter().zip(files).map(open).collect()

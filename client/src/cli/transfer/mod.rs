@@ -1,22 +1,17 @@
 //! Moving accounts in and out.
 
-mod destination;
 mod export;
 mod import;
-mod progress;
 mod qr;
 mod report;
-mod source;
 
-use std::env::{self, VarError};
+use std::path::Path;
 
-use flauth_otp::SecretText;
-
-pub(crate) use self::{report::describe_gap, source::Source};
-use crate::cli::{Failure, Input};
-
-pub(crate) const FILE_VARIABLE: &str = "FLAUTH_BACKUP_FILE";
-pub(crate) const PASSWORD_VARIABLE: &str = "FLAUTH_BACKUP_PASSWORD";
+use crate::{
+    cli::{Failure, Input, prompt::Prompt},
+    tasks::export::Destination,
+    text,
+};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -37,13 +32,14 @@ impl Command {
     }
 }
 
-/// The backup password in the environment, exactly as it is there.
-pub(crate) fn given_password() -> Result<Option<SecretText>, Failure> {
-    match env::var(PASSWORD_VARIABLE) {
-        Ok(password) => Ok((!password.is_empty()).then(|| password.into())),
-        Err(VarError::NotPresent) => Ok(None),
-        Err(VarError::NotUnicode(_)) => {
-            Err(Failure::usage(format!("{PASSWORD_VARIABLE} is not UTF-8")))
+/// A file to write. One that exists is replaced only with `force`, or a yes on the terminal.
+fn claim(path: &Path, force: bool) -> Result<Destination, Failure> {
+    let exists = path.symlink_metadata().is_ok_and(|found| found.is_file());
+    match Prompt::open().filter(|_| exists && !force) {
+        None => Destination::claim(path, force),
+        Some(prompt) if prompt.confirm(&format!("{} exists. Replace it?", text::path(path)))? => {
+            Destination::claim(path, true)
         }
+        Some(_) => Err(Failure::cancelled()),
     }
 }

@@ -9,10 +9,11 @@ use flauth_otp::{Account, Details, Params, Secret, SecretText, qr::Code, uri};
 use flauth_proto::Request;
 use zeroize::Zeroizing;
 
-use super::destination::Destination;
+use super::claim;
 use crate::{
     cli::{Failure, Input, Session, input::read_line, output, params::ParamFlags, prompt::Prompt},
     connection::ClientError,
+    tasks::export::Destination,
     text,
 };
 
@@ -127,7 +128,7 @@ impl PictureFlags {
             Some("svg") => Canvas::Svg,
             _ => return Err(Failure::usage("the picture's name must end in .png or .svg")),
         };
-        Destination::claim(path, self.force).map(canvas)
+        claim(path, self.force).map(canvas)
     }
 }
 

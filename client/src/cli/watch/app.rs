@@ -15,10 +15,12 @@ use flauth_proto::{Code, Error, Request, Role, Target, Unlocked, WhichCode};
 
 use super::{gate::Gate, link::Link, list::List};
 use crate::{
-    clipboard::{Clipboard, Receipt},
     connection::{ClientError, Connection},
-    keyring,
-    live::{self, Finger, Follower, Snapshot},
+    tasks::{
+        copy::{Clipboard, Receipt},
+        live::{Follower, Snapshot},
+        unlock::{self, Finger},
+    },
     text,
 };
 
@@ -193,7 +195,7 @@ impl App {
     fn checked(&mut self, verdict: Result<Unlocked, ClientError>) {
         match verdict {
             Ok(unlocked) => {
-                self.news = live::failed_tries(unlocked).map(|text| News { text, fades: None })
+                self.news = text::failed_tries(unlocked).map(|text| News { text, fades: None })
             }
             // The prompt shows the tries left, or the lockout.
             Err(ClientError::Daemon(Error::WrongPin { methods, .. })) => {
@@ -289,7 +291,7 @@ impl App {
             self.work(move || {
                 Message::Checked(
                     Connection::open(Role::Owner)
-                        .and_then(|mut daemon| keyring::unlock(&mut daemon, credential)),
+                        .and_then(|mut daemon| unlock::submit(&mut daemon, credential)),
                 )
             });
         }

@@ -15,11 +15,11 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::{
     app::App,
-    gate::{self, Gate},
+    gate::Gate,
     list::{List, Row},
 };
 use crate::{
-    live::{self, Snapshot},
+    tasks::{live::Snapshot, unlock},
     text,
 };
 
@@ -82,7 +82,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
 
 /// A long note covers the last rows.
 fn draw_foot(frame: &mut Frame<'_>, area: Rect, note: &Line<'_>) {
-    let parts = live::wrap(&note.to_string(), area.width.into()).into_iter();
+    let parts = text::wrap(&note.to_string(), area.width.into()).into_iter();
     let parts = parts.take(usize::from(area.height / 2).max(1));
     let lines: Vec<_> =
         parts.map(|part| Line::styled(part, note.style)).chain([keys(area.width)]).collect();
@@ -199,11 +199,11 @@ fn draw_gate<'a>(
             "Flauth is locked out",
             &format!(
                 "{}. Try again in {} s.",
-                text::capitalised(status.map_or("", live::lockout_cause)),
+                text::capitalised(status.map_or("", text::lockout_cause)),
                 text::whole_seconds(left)
             ),
         ),
-        (Some(status), _) if !gate::takes_typing(status.methods) => {
+        (Some(status), _) if !unlock::takes_typing(status.methods) => {
             plain("Flauth is locked", "Enter unlocks it.")
         }
         (Some(status), _) => {
@@ -214,7 +214,7 @@ fn draw_gate<'a>(
                 (None, true) => " Enter alone starts the fingerprint reader.",
                 (None, false) => "",
             };
-            ("Flauth is locked", Some(field), format!("{}{reader}", live::tries_left(status)))
+            ("Flauth is locked", Some(field), format!("{}{reader}", text::tries_left(status)))
         }
     };
     let mut lines = vec![title.bold().into(), Line::default()];

@@ -5,10 +5,10 @@ use std::{
     time::{Duration, Instant},
 };
 
-use flauth_proto::{Credential, Methods, Status};
+use flauth_proto::{Credential, Status};
 use zeroize::Zeroizing;
 
-use crate::live::Finger;
+use crate::tasks::unlock::{Finger, takes_typing};
 
 #[derive(Default)]
 pub(super) struct Gate {
@@ -48,8 +48,4 @@ impl Gate {
         (self.is_checking, self.is_typing_ahead) = (true, true);
         Some(credential)
     }
-}
-
-pub(super) fn takes_typing(methods: Methods) -> bool {
-    methods.pin || methods.passphrase
 }

@@ -20,7 +20,10 @@ use self::{
     app::{App, Flow, Message},
     screen::Screen,
 };
-use crate::cli::{Failure, Input, Session};
+use crate::{
+    cli::{Failure, Input, Session},
+    tasks::unlock,
+};
 
 const KEYS: &str = "\
 Keys:
@@ -52,7 +55,7 @@ impl Watch {
         let status = session.status()?;
         // A missing or damaged vault is reported here, and one without a PIN is opened.
         let asks_itself =
-            gate::takes_typing(status.methods) && !input.is_piped() && !input.uses_dialog();
+            unlock::takes_typing(status.methods) && !input.is_piped() && !input.uses_dialog();
         if !asks_itself {
             session.open_and_hold()?;
         } else if status.state != State::Unlocked

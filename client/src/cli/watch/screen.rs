@@ -13,7 +13,7 @@ use crossterm::{
 };
 use ratatui::{Frame, Terminal, backend::CrosstermBackend};
 
-use crate::platform::desktop::signals;
+use crate::system::signals;
 
 pub(super) struct Screen(Terminal<CrosstermBackend<BufWriter<Stdout>>>);
 

@@ -1,0 +1,29 @@
+//! Adding one account.
+
+use flauth_otp::{Account, Details, Params, Secret, SecretText, uri};
+use flauth_proto::{AddOutcome, Request};
+
+use super::Failure;
+use crate::connection::{ClientError, Connection};
+
+/// A URI, or a bare secret, whose account then has no name yet.
+pub(crate) fn parse(typed: &SecretText) -> Result<Account, Failure> {
+    Ok(match typed.expose() {
+        text if text.trim_start().starts_with("otpauth-migration:") => {
+            return Err(Failure::other(
+                "that is a Google Authenticator transfer. Give it to `flauthctl import -`",
+            ));
+        }
+        text if text.contains("://") => uri::parse(text)?,
+        text => Account {
+            details: Details::default(),
+            params: Params::default(),
+            secret: Secret::from_typed(text)?,
+        },
+    })
+}
+
+pub(crate) fn add(daemon: &mut Connection, account: Account) -> Result<AddOutcome, ClientError> {
+    let request = Request::Add { accounts: vec![account], dry_run: false };
+    daemon.call::<Vec<AddOutcome>>(&request)?.pop().ok_or(ClientError::BadReply)
+}

@@ -1,0 +1,111 @@
+//! How a task fails: a message, and a kind that is also an exit code.
+
+use std::{fmt::Display, io};
+
+use flauth_otp::AccountError;
+use flauth_proto::{Error, PathError, token::TokenError};
+
+use crate::connection::ClientError;
+
+/// Scripts depend on these numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    Failed = 1,
+    Usage = 2,
+    Locked = 3,
+    WrongPassword = 4,
+    LockedOut = 5,
+    NoMatch = 6,
+    Ambiguous = 7,
+    Unreachable = 8,
+    NotAllowed = 9,
+}
+
+#[derive(Debug)]
+pub(crate) enum Failure {
+    Client(ClientError),
+    /// The cause and the next step, in lower case and with no full stop.
+    Other(Exit, String),
+    /// Whoever read the output has gone, so there is nobody to tell.
+    OutputClosed,
+}
+
+impl Failure {
+    pub(crate) fn new(exit: Exit, message: impl Display) -> Self {
+        Self::Other(exit, message.to_string())
+    }
+
+    pub(crate) fn other(message: impl Display) -> Self {
+        Self::new(Exit::Failed, message)
+    }
+
+    pub(crate) fn usage(message: impl Display) -> Self {
+        Self::new(Exit::Usage, message)
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::other("cancelled; nothing was changed")
+    }
+
+    /// For `map_err`: "cannot `action`: cause".
+    pub(crate) fn cannot(action: impl Display) -> impl FnOnce(io::Error) -> Self {
+        move |cause| Self::other(format!("cannot {action}: {cause}"))
+    }
+
+    pub(crate) fn daemon_error(&self) -> Option<&Error> {
+        if let Self::Client(ClientError::Daemon(error)) = self { Some(error) } else { None }
+    }
+
+    pub(crate) fn exit(&self) -> Exit {
+        match self {
+            Self::Other(exit, _) => *exit,
+            Self::Client(ClientError::Daemon(error)) => match error {
+                Error::NoVault | Error::Locked => Exit::Locked,
+                Error::WrongPin { .. } | Error::WrongRecoveryKey => Exit::WrongPassword,
+                Error::LockedOut { .. } => Exit::LockedOut,
+                Error::NoMatch => Exit::NoMatch,
+                Error::Ambiguous { .. } => Exit::Ambiguous,
+                Error::NotAllowed | Error::Token(TokenError::Refused { .. }) => Exit::NotAllowed,
+                Error::Sync(error) if error.is_wrong_password() => Exit::WrongPassword,
+                _ => Exit::Failed,
+            },
+            Self::Client(ClientError::TokenAstray { .. }) => Exit::NotAllowed,
+            Self::Client(ClientError::TooLarge) | Self::OutputClosed => Exit::Failed,
+            Self::Client(_) => Exit::Unreachable,
+        }
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Client(error) => error.fmt(f),
+            Self::Other(_, message) => f.write_str(message),
+            Self::OutputClosed => f.write_str("standard output is closed"),
+        }
+    }
+}
+
+impl From<ClientError> for Failure {
+    fn from(error: ClientError) -> Self {
+        Self::Client(error)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Client(error.into())
+    }
+}
+
+impl From<PathError> for Failure {
+    fn from(error: PathError) -> Self {
+        Self::Client(error.into())
+    }
+}
+
+impl From<AccountError> for Failure {
+    fn from(error: AccountError) -> Self {
+        Self::other(format!("{error}. Check it against what the service shows, and try again"))
+    }
+}

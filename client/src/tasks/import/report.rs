@@ -1,0 +1,150 @@
+//! What became of every entry in an import.
+
+use flauth_otp::{
+    Account, Kind,
+    import::{self, MissingParts, Place, Warning},
+};
+use flauth_proto::{AccountId, AccountInfo, AddOutcome, Request};
+use serde::Serialize;
+
+use super::Opened;
+use crate::{
+    connection::Connection,
+    text::{self, counted, named},
+};
+
+/// One entry. Its texts are as the file had them.
+#[derive(Serialize)]
+pub(crate) struct Item {
+    #[serde(rename = "where")]
+    pub(crate) place: String,
+    pub(crate) account: String,
+    /// Why it was skipped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) reason: Option<String>,
+    /// The account that it duplicates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) same_as: Option<String>,
+}
+
+#[derive(Default)]
+pub(crate) struct Report {
+    pub(crate) dry_run: bool,
+    pub(crate) added: Vec<Item>,
+    pub(crate) duplicates: Vec<Item>,
+    pub(crate) skipped: Vec<Item>,
+    pub(crate) trashed: usize,
+    pub(crate) missing_parts: Vec<MissingParts>,
+    pub(crate) warnings: Vec<String>,
+    /// The files' counters for HOTP accounts that were there already.
+    counters: Vec<(AccountId, u64)>,
+}
+
+impl Report {
+    /// `outcomes` has one for each usable entry of the files, in order.
+    pub(super) fn new(files: &[Opened], outcomes: Vec<AddOutcome>, dry_run: bool) -> Self {
+        let parts: Vec<_> = files.iter().flat_map(|file| &file.contents.parts).copied().collect();
+        let missing_parts = import::missing_parts(&parts);
+        let warnings = missing_parts.iter().map(describe_gap).collect();
+        let mut report = Self { dry_run, missing_parts, warnings, ..Self::default() };
+        let mut outcomes = outcomes.into_iter();
+        for file in files {
+            report.record(file, &mut outcomes);
+        }
+        report
+    }
+
+    fn record(&mut self, file: &Opened, outcomes: impl Iterator<Item = AddOutcome>) {
+        let Opened { source, format, contents, .. } = file;
+        let item = |place: Place, account| Item {
+            place: format!("{source}, {place}"),
+            account,
+            reason: None,
+            same_as: None,
+        };
+        for (entry, outcome) in contents.entries.iter().zip(outcomes) {
+            let item = item(entry.place, entry.account.details.label());
+            match outcome {
+                AddOutcome::Added { same_secret_as, .. } => {
+                    let Account { details, params, .. } = &entry.account;
+                    if details.is_named_steam() && matches!(params.kind, Kind::Totp { .. }) {
+                        self.warnings.push(format!(
+                            "{} is set to decimal codes, which Steam refuses. If it is Steam's, \
+                             use `flauthctl edit` with `--kind steam`",
+                            named(&item.account)
+                        ));
+                    }
+                    self.warnings.extend(same_secret_as.map(|other| {
+                        let (new, other) = (named(&item.account), named(&other));
+                        format!("{new} has the same secret as {other}, with other parameters")
+                    }));
+                    self.added.push(item);
+                }
+                AddOutcome::Duplicate { id, label } => {
+                    let counter = entry.account.params.kind.counter();
+                    self.counters.extend(counter.map(|counter| (id, counter)));
+                    self.duplicates.push(Item { same_as: Some(label), ..item });
+                }
+                AddOutcome::Refused(error) => {
+                    self.skipped.push(Item { reason: Some(error.to_string()), ..item });
+                }
+            }
+        }
+        self.skipped.extend(contents.skipped.iter().map(|entry| Item {
+            reason: Some(entry.reason.to_string()),
+            ..item(entry.place, entry.label.clone())
+        }));
+        self.trashed += contents.trashed;
+        self.warnings.extend(contents.warnings.iter().map(|warning| match warning {
+            Warning::GuessedEncoding(_) => {
+                format!("{source}: {warning}. If the names look wrong, use --encoding")
+            }
+            _ => format!("{source}: {warning}"),
+        }));
+        if contents.entries.len() + contents.skipped.len() + contents.trashed == 0 {
+            self.warnings.push(format!("{source} ({format}) holds no two-factor accounts"));
+        }
+    }
+
+    /// A duplicate keeps its counter. If the other app's is further on, those codes are used up.
+    pub(super) fn compare_counters(&mut self, daemon: &mut Connection) {
+        if self.counters.is_empty() {
+            return;
+        }
+        // The import is done, and its report matters more than this.
+        let listed = daemon.call::<Vec<AccountInfo>>(&Request::List { query: String::new() });
+        for AccountInfo { id, details, params } in listed.unwrap_or_default() {
+            let in_files = self.counters.iter().filter(|(same, _)| *same == id);
+            if let Some(ahead) = in_files.map(|(_, counter)| *counter).max()
+                && params.kind.counter() < Some(ahead)
+            {
+                self.warnings.push(format!(
+                    "{} is further on in the file, so its next codes here may be used up. Run \
+                     `flauthctl edit {id} --counter {ahead}`",
+                    text::label(&details)
+                ));
+            }
+        }
+    }
+
+    pub(crate) fn summary(&self) -> String {
+        let (added, skipped) = (counted(self.added.len(), "account"), self.skipped.len());
+        let duplicates = counted(self.duplicates.len(), "duplicate");
+        let verb = if self.dry_run { "would be added" } else { "added" };
+        let mut summary = format!("{added} {verb}, {duplicates}, {skipped} skipped");
+        if self.trashed > 0 {
+            summary += &format!(", {} left in the other app's trash", self.trashed);
+        }
+        summary + if self.dry_run { ". Nothing was changed." } else { "." }
+    }
+}
+
+pub(crate) fn describe_gap(MissingParts { numbers, count }: &MissingParts) -> String {
+    let list = numbers.iter().map(u16::to_string).collect::<Vec<_>>().join(", ");
+    let (parts, are, them) =
+        if numbers.len() == 1 { ("part", "is", "it") } else { ("parts", "are", "them") };
+    format!(
+        "{parts} {list} of the {count} in this Google Authenticator transfer {are} missing. \
+         Import {them} too, unless you already have"
+    )
+}

@@ -1,0 +1,115 @@
+//! A file to read accounts from.
+
+use std::{
+    fmt::{self, Display},
+    fs,
+    io::{self, Read},
+    path::{Path, PathBuf},
+};
+
+use flauth_otp::{
+    Account,
+    import::{self, Contents, Encoding, File, FileError, MAX_FILE_BYTES},
+};
+use zeroize::Zeroizing;
+
+use super::describe_gap;
+use crate::{
+    tasks::{Exit, Failure},
+    text,
+};
+
+/// What an import has left in a file that is not encrypted.
+pub(crate) enum Leftover {
+    Nothing,
+    /// The file may be the only copy of some secret.
+    Something,
+}
+
+/// It displays as its printable name.
+pub(crate) enum Source {
+    StandardInput,
+    File(PathBuf),
+}
+
+impl Source {
+    pub(crate) fn new(path: &Path) -> Result<Self, Failure> {
+        match path.to_str() {
+            Some("-") => Ok(Self::StandardInput),
+            // Taken for a file's name, it would be repeated in the error.
+            Some(uri) if uri.to_ascii_lowercase().contains("otpauth") && uri.contains("://") => {
+                Err(Failure::usage(
+                    "a secret in an argument shows in the process list and the shell's history. \
+                     Run `flauthctl import -` and paste it there",
+                ))
+            }
+            _ => Ok(Self::File(path.to_owned())),
+        }
+    }
+
+    /// Recognises the format of its bytes. It may be slow.
+    pub(crate) fn read(&self, bytes: &[u8], encoding: Option<Encoding>) -> Result<File, Failure> {
+        import::read(bytes, encoding).map_err(|error| self.failure(error))
+    }
+
+    /// The one account in a picture's QR code, and warnings. It may be slow.
+    pub(crate) fn only_account(&self, bytes: &[u8]) -> Result<(Account, Vec<String>), Failure> {
+        let Contents { mut entries, skipped, warnings, parts, .. } =
+            import::read_picture(bytes).map_err(|error| self.failure(error))?;
+        if entries.len() > 1 {
+            return Err(Failure::other(format!(
+                "{self} holds {} accounts. To add them all, use `flauthctl import`",
+                entries.len()
+            )));
+        }
+        let mut troubles = skipped.iter().map(|entry| format!("{}: {}", entry.place, entry.reason));
+        let Some(entry) = entries.pop() else {
+            let cause = troubles.next().unwrap_or_else(|| "its account is marked deleted".into());
+            return Err(Failure::other(format!("{self}: {cause}")));
+        };
+        let gaps = import::missing_parts(&parts);
+        let warnings =
+            warnings.iter().map(ToString::to_string).chain(gaps.iter().map(describe_gap));
+        Ok((entry.account, troubles.chain(warnings).collect()))
+    }
+
+    /// What to do with it now, if it is a file.
+    pub(crate) fn advice(&self, leftover: Leftover) -> Option<String> {
+        let advice = match leftover {
+            Leftover::Nothing => "Once you have checked your codes, delete it and its copies",
+            Leftover::Something => {
+                "Not all of it was imported: keep it safe until the rest is, and only then delete it"
+            }
+        };
+        matches!(self, Self::File(path) if path.is_file())
+            .then(|| format!("{self} holds secrets without encryption. {advice}."))
+    }
+
+    /// At most one byte more than the limit, as the file may be endless.
+    pub(crate) fn bytes(&self) -> Result<Zeroizing<Vec<u8>>, Failure> {
+        let mut bytes = Zeroizing::new(Vec::new());
+        let limit = MAX_FILE_BYTES as u64 + 1;
+        let read = match self {
+            Self::File(path) => {
+                fs::File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes))
+            }
+            Self::StandardInput => io::stdin().take(limit).read_to_end(&mut bytes),
+        };
+        read.map_err(Failure::cannot(format_args!("read {self}")))?;
+        Ok(bytes)
+    }
+
+    pub(crate) fn failure(&self, error: FileError) -> Failure {
+        let exit = if error.is_wrong_password() { Exit::WrongPassword } else { Exit::Failed };
+        Failure::new(exit, format!("{self}: {error}"))
+    }
+}
+
+impl Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::StandardInput => f.write_str("standard input"),
+            Self::File(path) => f.write_str(&text::path(path)),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Readying the keyring for a person, before they type a PIN that would be no use without it.
+
+use flauth_proto::{Diagnosis, Error, KeyringError, LaterRequest, Methods, Request};
+
+use crate::{
+    connection::{ClientError, Connection},
+    system::desktop,
+};
+
+/// The daemon's verdict on the keyring.
+pub(crate) type Readiness = Result<(), KeyringError>;
+
+/// Whether the vault's device key is within reach. A locked keyring asks for its password, after
+/// `announce`.
+pub(crate) fn ready(
+    daemon: &mut Connection,
+    methods: Methods,
+    announce: impl FnOnce(),
+) -> Result<Readiness, ClientError> {
+    if desktop::KEYRING_OPENS_ON_REQUEST && (methods.pin || methods.no_pin || methods.fingerprint) {
+        check(daemon, |may_ask| LaterRequest::FindDeviceKey { may_ask }, Some(announce))
+    } else {
+        Ok(Ok(()))
+    }
+}
+
+/// Whether a keyring would take a new device key. Only with `announce` may it ask for its password.
+pub(crate) fn probe(
+    daemon: &mut Connection,
+    announce: Option<impl FnOnce()>,
+) -> Result<Readiness, ClientError> {
+    check(daemon, |may_ask| LaterRequest::ProbeKeyring { may_ask }, announce)
+}
+
+fn check(
+    daemon: &mut Connection,
+    request: fn(bool) -> LaterRequest,
+    announce: Option<impl FnOnce()>,
+) -> Result<Readiness, ClientError> {
+    let mut send = |may_ask| match daemon.call::<()>(&request(may_ask).message()) {
+        Err(ClientError::Daemon(Error::Keyring(error))) => Ok(Err(error)),
+        // A daemon of the first release tells only this way, and never lets a keyring ask.
+        Err(ClientError::Daemon(Error::UnknownRequest)) => match request(may_ask) {
+            LaterRequest::FindDeviceKey { .. } => Ok(Ok(())),
+            LaterRequest::ProbeKeyring { .. } => {
+                let found = daemon.call::<Diagnosis>(&Request::Diagnose)?.keyring;
+                Ok(found.or_else(|error| {
+                    (error == KeyringError::KeyMissing).then_some(()).ok_or(error)
+                }))
+            }
+        },
+        other => other.map(Ok),
+    };
+    match (send(false)?, announce) {
+        (Err(KeyringError::Locked), Some(announce)) if sees_dialogs() => {
+            announce();
+            send(true)
+        }
+        (found, _) => Ok(found),
+    }
+}
+
+/// The keyring's dialog opens on this machine's screen, even where SSH forwards a display.
+pub(super) fn sees_dialogs() -> bool {
+    desktop::is_present() && !desktop::is_remote()
+}
