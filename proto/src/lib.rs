@@ -15,12 +15,15 @@ mod keyring;
 mod later;
 pub mod log;
 mod paths;
-mod platform;
 mod reply;
 mod request;
 pub mod startup;
 pub mod sync;
 pub mod token;
+// For the daemon and the clients of this release alone.
+#[cfg(windows)]
+#[doc(hidden)]
+pub mod win32;
 
 pub use error::Error;
 pub use hello::{Hello, PROTOCOL_VERSION, Role, Welcome};
@@ -29,10 +32,6 @@ pub use keyring::KeyringError;
 #[doc(hidden)]
 pub use later::LaterRequest;
 pub use paths::{PathError, Paths};
-// For the daemon and the clients of this release alone.
-#[cfg(windows)]
-#[doc(hidden)]
-pub use platform::windows::win32;
 pub use reply::{
     AccountInfo, AddOutcome, Code, Diagnosis, Event, FromReply, Generation, Methods, NewKeys,
     Preview, Reply, Site, State, Status, Unlocked, Validity,

@@ -1,4 +1,4 @@
-// The line to flauth-native-host. Its side of these messages is client/src/browser/host/message.rs.
+// The line to flauth-native-host. Its side of these messages is client/src/browser/message.rs.
 
 /**
  * @typedef {object} Status

@@ -9,7 +9,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{short_digest, system::MAX_SOCKET_PATH};
+use super::{os::MAX_SOCKET_PATH, short_digest};
 use crate::PathError;
 
 /// Beside the vault rather than in `XDG_RUNTIME_DIR`, which not every client is told and which

@@ -1,13 +1,13 @@
-pub mod win32;
-
 use std::{
     fs, io,
     path::{Path, PathBuf},
 };
 
-use self::win32::{Descriptor, Privacy, User};
 use super::short_digest;
-use crate::PathError;
+use crate::{
+    PathError,
+    win32::{self, Descriptor, Privacy, User},
+};
 
 /// One folder holds both the data and the settings. It does not roam, as the device key does not.
 pub(crate) fn usual_folders() -> Option<(PathBuf, PathBuf)> {

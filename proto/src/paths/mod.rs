@@ -1,11 +1,19 @@
 //! Where the vault, the settings and the endpoint are.
 
+#[cfg_attr(target_os = "linux", path = "linux.rs")]
+#[cfg_attr(target_os = "macos", path = "macos.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod os;
+#[cfg(unix)]
+mod unix;
+
 use std::{
     env, io,
     path::{Path, PathBuf},
 };
 
-use crate::platform;
+use data_encoding::HEXLOWER;
+use sha2::{Digest, Sha256};
 
 /// The places that belong to one vault. Every program gets them from [`Paths::from_env`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,7 +58,7 @@ impl Paths {
         if let Some(home) = env::var_os("FLAUTH_HOME").filter(|home| !home.is_empty()) {
             return Self::in_folder(Path::new(&home));
         }
-        let (data, config) = platform::usual_folders().ok_or(PathError::NoHome)?;
+        let (data, config) = os::usual_folders().ok_or(PathError::NoHome)?;
         Ok(Self {
             config: config.join("config.toml"),
             from_flauth_home: false,
@@ -65,7 +73,7 @@ impl Paths {
         let data = real_path(&absolute);
         Ok(Self {
             config: data.join("config.toml"),
-            endpoint: platform::endpoint(&data),
+            endpoint: os::endpoint(&data),
             data,
             from_flauth_home: true,
         })
@@ -79,7 +87,7 @@ impl Paths {
             let cause = io::Error::new(io::ErrorKind::NotFound, cause);
             return Err(PathError::Io { path: self.data.clone(), cause });
         }
-        platform::create_private_folders(&self.data, &self.endpoint)
+        os::create_private_folders(&self.data, &self.endpoint)
     }
 }
 
@@ -89,4 +97,9 @@ fn real_path(path: &Path) -> PathBuf {
         (Some(parent), Some(name)) => real_path(parent).join(name),
         _ => path.to_owned(),
     })
+}
+
+/// Stands for a folder in the name of an endpoint.
+fn short_digest(folder: &[u8]) -> String {
+    HEXLOWER.encode(&Sha256::digest(folder)[..12])
 }
