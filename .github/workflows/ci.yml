@@ -20,6 +20,10 @@ jobs:
       options: --privileged --init
     steps:
       - uses: actions/checkout@v4
+        with:
+          # The tests compile earlier releases.
+          fetch-depth: 0
+      - run: git config --global --add safe.directory "$PWD"
       - uses: actions/setup-node@v4
         with:
           node-version: 20

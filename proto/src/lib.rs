@@ -5,7 +5,7 @@
 //! change; `tests/golden.rs` pins the bytes. `docs/protocol.md` is the reference.
 //!
 //! What a client reads and may meet more of is `non_exhaustive`. What it sends is not, so that the
-//! compiler makes the daemon decide on each new variant: build those, and do not match on them.
+//! compiler makes the daemon decide on each variant, and those enums never grow.
 
 mod error;
 pub mod frame;
