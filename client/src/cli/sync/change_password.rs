@@ -19,7 +19,7 @@ pub(super) fn run(session: &mut Session, json: bool) -> Result<(), Failure> {
     let was_changed_here = store(session)?;
     output::say(if was_changed_here {
         "This machine has the new sync password. Run `flauthctl sync password` on every other\n\
-         machine, which sends nothing until then. Set it in the phone app as the backup password\n\
+         machine, before you add anything there. Set it in the phone app as the backup password\n\
          before the phone uploads again."
     } else {
         "This machine has the new sync password."
