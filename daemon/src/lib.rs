@@ -4,23 +4,16 @@
 //! `server` → `policy::access` → `service` → `vault`; `docs/architecture.md` has the map.
 
 mod audit;
-mod clock;
-mod config;
-mod crypto;
-mod files;
-mod ledger;
-mod platform;
+mod background;
 mod policy;
-mod served;
 mod server;
 mod service;
-mod sites;
 mod start;
 mod state;
 mod sync;
+mod system;
 mod tokens;
 mod vault;
-mod watch;
 
 pub use start::main;
 #[cfg(fuzzing)]

@@ -17,9 +17,9 @@ use tokio::{
 use zeroize::Zeroizing;
 
 use crate::{
-    platform,
     policy::grace::View,
     service::{Caller, Daemon},
+    system::endpoint,
 };
 
 /// Well below the usual limit on descriptors, so that the vault can always be saved.
@@ -45,7 +45,7 @@ pub(crate) async fn serve(daemon: &Rc<Daemon>, listener: &Listener, connections:
             accepted = listener.accept(), if connections.len() <= MAX_CONNECTIONS => accepted,
         };
         match accepted {
-            Ok(stream) if platform::is_same_user(&stream) => {
+            Ok(stream) if endpoint::is_same_user(&stream) => {
                 if connections.len() >= MAX_CONNECTIONS {
                     signals.crowded.notify_one();
                 }
@@ -92,7 +92,7 @@ impl Connection {
         let caller = Caller {
             role: role.unwrap_or(Role::Owner),
             view: self.view,
-            program: platform::peer_program(&self.stream),
+            program: endpoint::peer_program(&self.stream),
         };
 
         loop {

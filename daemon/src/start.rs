@@ -21,7 +21,13 @@ use tracing::level_filters::LevelFilter;
 use tracing_subscriber::{filter::Targets, prelude::*};
 
 use crate::{
-    clock::Uptime, crypto, files, platform, server, service::Daemon, state::LockCause, sync, watch,
+    background, server,
+    service::Daemon,
+    state::LockCause,
+    system::{
+        clock::{self, Uptime},
+        crypto, endpoint, files, process,
+    },
 };
 
 const HELP: &str = "\
@@ -75,7 +81,7 @@ pub fn main() -> ExitCode {
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["-h" | "--help"] => print(HELP),
         ["-V" | "--version"] => print(concat!("flauthd ", env!("CARGO_PKG_VERSION"))),
-        [] | [DETACH_FLAG] => platform::host(move || match run(!arguments.is_empty()) {
+        [] | [DETACH_FLAG] => process::host(move || match run(!arguments.is_empty()) {
             Ok(()) => 0,
             Err(error @ StartError::AlreadyRunning(_)) => complain(error, EXIT_ALREADY_RUNNING),
             Err(error) => complain(error, 1),
@@ -94,12 +100,12 @@ fn print(text: &str) -> ExitCode {
 }
 
 fn run(detached: bool) -> Result<(), StartError> {
-    platform::harden().map_err(cannot("protect the daemon's memory"))?;
+    process::harden().map_err(cannot("protect the daemon's memory"))?;
     // This edits the environment, so it comes before any thread.
     let inherited =
-        platform::InheritedListener::take().map_err(cannot("take the service's socket"))?;
+        endpoint::InheritedListener::take().map_err(cannot("take the service's socket"))?;
     if detached {
-        platform::leave_session();
+        process::leave_session();
     }
     start_logging(if detached { LevelFilter::WARN } else { LevelFilter::INFO });
     let paths = Paths::from_env()?;
@@ -124,30 +130,30 @@ fn run(detached: bool) -> Result<(), StartError> {
 
 async fn serve(
     paths: &Paths,
-    inherited: Option<platform::InheritedListener>,
+    inherited: Option<endpoint::InheritedListener>,
     detached: bool,
     connections: &mut JoinSet<()>,
 ) -> Result<(), StartError> {
-    let terminated = platform::termination().map_err(cannot("listen for signals"))?;
-    let timer = platform::Timer::new().map_err(cannot("create the lock timer"))?;
-    let mut listener = platform::listen(&paths.endpoint, inherited)
+    let terminated = process::termination().map_err(cannot("listen for signals"))?;
+    let timer = clock::Timer::new().map_err(cannot("create the lock timer"))?;
+    let mut listener = endpoint::listen(&paths.endpoint, inherited)
         .map_err(cannot(format!("listen on {}", paths.endpoint.display())))
         .map_err(|error| error.with_way_to_codes(&paths.data))?;
-    let foothold = watch::Foothold::new(paths);
+    let foothold = background::Foothold::new(paths);
     let daemon = Rc::new(Daemon::new(paths));
-    watch::config(&daemon, &paths.config);
-    watch::vault(&daemon);
-    watch::desktop(&daemon);
-    sync::start(&daemon);
+    background::config(&daemon, &paths.config);
+    background::vault(&daemon);
+    background::desktop(&daemon);
+    background::sync(&daemon);
     tracing::info!(version = env!("CARGO_PKG_VERSION"), "listening");
-    platform::announce_ready(detached.then(|| paths.data.join("flauthd.log")).as_deref())
+    process::announce_ready(detached.then(|| paths.data.join("flauthd.log")).as_deref())
         .map_err(cannot("report that the daemon is ready"))?;
 
     let result = tokio::select! {
         () = server::serve(&daemon, &listener, connections) => Ok(()),
         () = terminated => Ok(()),
         () = foothold.lost() => Ok(()),
-        error = watch::deadlines(&daemon, timer) => Err(cannot("keep the lock timer")(error)),
+        error = background::deadlines(&daemon, timer) => Err(cannot("keep the lock timer")(error)),
     };
     daemon.state().lock(LockCause::Shutdown);
     if foothold.is_lost() {
@@ -164,8 +170,7 @@ async fn serve(
 fn claim_vault(folder: &Path) -> Result<File, StartError> {
     let path = folder.join("flauthd.lock");
     let failed = || cannot(format!("lock {}", path.display()));
-    let file =
-        platform::private_file().create(true).truncate(false).open(&path).map_err(failed())?;
+    let file = files::private_file().create(true).truncate(false).open(&path).map_err(failed())?;
     match file.try_lock() {
         Ok(()) => Ok(file),
         Err(TryLockError::WouldBlock) => Err(StartError::AlreadyRunning(folder.to_owned())),

@@ -8,7 +8,7 @@ use std::{
 
 use flauth_proto::Error;
 
-use crate::{files, platform};
+use crate::system::files;
 
 /// At this size the file becomes the older of two, and the one before it goes.
 const MAX_BYTES: usize = 1024 * 1024;
@@ -55,8 +55,8 @@ impl LogFile {
     }
 
     fn reopen(&self) -> io::Result<(File, usize)> {
-        platform::create_parent(&self.path)?;
-        let file = platform::private_file().create(true).append(true).open(&self.path)?;
+        files::create_parent(&self.path)?;
+        let file = files::private_file().create(true).append(true).open(&self.path)?;
         let size = usize::try_from(file.metadata()?.len()).unwrap_or(MAX_BYTES);
         Ok((file, size))
     }

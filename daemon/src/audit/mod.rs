@@ -17,9 +17,11 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::changes::changes;
 use self::file::LogFile;
 use crate::{
-    clock,
-    crypto::{Hex, Key},
-    files,
+    system::{
+        clock,
+        crypto::{Hex, Key},
+        files,
+    },
     vault::Contents,
 };
 

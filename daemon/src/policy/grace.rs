@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Policy;
-use crate::clock::Uptime;
+use crate::system::clock::Uptime;
 
 /// Something that can stay in the foreground for a while.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

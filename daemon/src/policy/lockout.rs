@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Policy;
-use crate::clock::Uptime;
+use crate::system::clock::Uptime;
 
 const LONGEST_ESCALATION: Duration = Duration::from_secs(3600);
 

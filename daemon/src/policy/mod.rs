@@ -3,6 +3,8 @@
 pub(crate) mod access;
 pub(crate) mod grace;
 pub(crate) mod lockout;
+pub(crate) mod settings;
+pub(crate) mod sites;
 
 use std::time::Duration;
 
@@ -49,6 +51,6 @@ impl Policy {
 }
 
 #[cfg(test)]
-fn at(seconds: u64) -> crate::clock::Uptime {
-    crate::clock::Uptime(Duration::from_secs(seconds))
+fn at(seconds: u64) -> crate::system::clock::Uptime {
+    crate::system::clock::Uptime(Duration::from_secs(seconds))
 }

@@ -8,7 +8,7 @@ use flauth_proto::{AccountId, AccountInfo, Credential, Edit, Error, Target};
 use super::Daemon;
 use crate::{
     audit::{Happening, Record},
-    sites::Site,
+    policy::sites::Site,
     vault::{Contents, Entry, History, Lookup},
 };
 

@@ -5,9 +5,9 @@ use flauth_proto::{AccountId, Code, Error, Preview, Target, Validity, WhichCode}
 use super::Daemon;
 use crate::{
     audit::{Happening, Record},
-    clock,
-    sites::Site,
+    policy::sites::Site,
     state::State,
+    system::clock,
     vault::{Entry, History},
 };
 

@@ -9,9 +9,11 @@ use tokio::{
 };
 
 use crate::{
-    crypto::{Hex, Key},
-    files,
-    platform::{KeyName, keyring},
+    system::{
+        crypto::{Hex, Key},
+        files,
+        keyring::{self, KeyName},
+    },
     vault::{DeviceKey, Header, SlotKind},
 };
 

@@ -7,11 +7,13 @@ use tokio::sync::MutexGuard;
 use super::Daemon;
 use crate::{
     audit::{Happening, Record},
-    clock::Uptime,
-    crypto::{self, Key},
-    platform::{self, Finger},
     policy::grace::View,
     state::LockCause,
+    system::{
+        clock::Uptime,
+        crypto::{self, Key},
+        fingerprint::{self, Finger},
+    },
     vault::{self, Factors, Header, RecoveryKey, Slot, SlotKind},
 };
 
@@ -87,9 +89,9 @@ impl Daemon {
         let kind = slot.kind;
         self.refuse_if_locked_out(kind)?;
 
-        let failed_tries = self.state().ledger.lockout().wrong_tries();
+        let failed_tries = self.state().lock_record.lockout().wrong_tries();
         if factors.password.is_some() {
-            self.state().ledger.count_try(Uptime::now())?;
+            self.state().lock_record.count_try(Uptime::now())?;
         }
         let vault_id = header.id.clone();
         let (key, factors) =
@@ -151,9 +153,9 @@ impl Daemon {
             SlotKind::NoPin | SlotKind::Fingerprint => KeyringError::KeyMissing.into(),
             SlotKind::Pin | SlotKind::Passphrase => {
                 let (mut state, now) = (self.state(), Uptime::now());
-                let retry_in = state.ledger.lockout().retry_in(now);
+                let retry_in = state.lock_record.lockout().retry_in(now);
                 let attempts_left =
-                    state.ledger.lockout().attempts_left(now, state.ledger.policy());
+                    state.lock_record.lockout().attempts_left(now, state.lock_record.policy());
                 tracing::info!(attempts_left, "wrong try");
                 state.log(&Record::new(Happening::FailedTry).detail(kind.describe()));
                 if retry_in.is_some() {
@@ -175,14 +177,14 @@ impl Daemon {
                 .slot(SlotKind::Fingerprint)
                 .ok_or_else(|| missing_slot(SlotKind::Fingerprint))?;
             state.refuse_if_locked_out()?;
-            if !state.ledger.lockout().allows_finger(state.ledger.policy()) {
+            if !state.lock_record.lockout().allows_finger(state.lock_record.policy()) {
                 return refused("too many did not match, so it is off until the next unlock");
             }
         }
-        match platform::fingerprint::verify().await {
+        match fingerprint::verify().await {
             Ok(Finger::Matched) => Ok(()),
             Ok(Finger::NotMatched) => {
-                self.state().ledger.update(|record| record.lockout.count_wrong_finger());
+                self.state().lock_record.update(|record| record.lockout.count_wrong_finger());
                 self.state().log(
                     &Record::new(Happening::FailedTry).detail(SlotKind::Fingerprint.describe()),
                 );

@@ -11,8 +11,10 @@ use super::{
 };
 use crate::{
     audit::{Happening, Record},
-    crypto::{self, Hex, Key},
-    platform,
+    system::{
+        crypto::{self, Hex, Key},
+        fingerprint,
+    },
     vault::{self, DeviceKey, Factors, Header, History, RecoveryKey, Slot, SlotKind},
 };
 
@@ -61,7 +63,7 @@ impl Daemon {
         slots.retain(|slot| !dropped.contains(&slot.kind));
         if let Some((kind, password)) = wanted {
             if kind == SlotKind::Fingerprint {
-                let enrolled = platform::fingerprint::ensure_enrolled().await;
+                let enrolled = fingerprint::ensure_enrolled().await;
                 enrolled.map_err(|reason| not_applicable(&reason))?;
             }
             let device_key = proof.aside(self.device_key_for(kind, &header)).await?;

@@ -5,6 +5,7 @@ mod codes;
 mod device_keys;
 mod gate;
 mod keys;
+pub(crate) mod sync;
 mod tokens;
 
 use std::cell::{RefCell, RefMut};
@@ -15,15 +16,13 @@ use tokio::sync::Mutex;
 use self::device_keys::DeviceKeys;
 use crate::{
     audit::{self, Happening, Record},
-    clock::Uptime,
-    crypto::Key,
-    platform,
     policy::{
         access::{self, Presence},
         grace::View,
     },
     state::{LockCause, State},
-    sync,
+    sync::Runner,
+    system::{clock::Uptime, crypto::Key, process, screen_lock},
     vault::History,
 };
 
@@ -40,8 +39,8 @@ pub(crate) struct Daemon {
     /// Held while a credential is checked or the slots change, so those go one at a time.
     gate: Mutex<()>,
     device_keys: DeviceKeys,
-    pub(crate) desktop: platform::Desktop,
-    pub(crate) sync: sync::Runner,
+    pub(crate) desktop: screen_lock::Desktop,
+    pub(crate) sync: Runner,
 }
 
 impl Daemon {
@@ -50,8 +49,8 @@ impl Daemon {
             state: RefCell::new(State::new(paths)),
             gate: Mutex::new(()),
             device_keys: DeviceKeys::new(paths),
-            desktop: platform::Desktop::default(),
-            sync: sync::Runner::new(paths),
+            desktop: screen_lock::Desktop::default(),
+            sync: Runner::new(paths),
         }
     }
 
@@ -153,7 +152,7 @@ impl Daemon {
         Diagnosis {
             keyring: self.check_keyring(false).await,
             memory_locked: Key::pages_can_be_locked(),
-            outdated: platform::program_was_replaced(),
+            outdated: process::program_was_replaced(),
             follows_session: self.desktop.follows_session(),
             follows_screensaver: self.desktop.follows_screensaver(),
         }

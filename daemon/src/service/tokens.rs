@@ -9,7 +9,7 @@ use flauth_proto::{
 use super::{Daemon, codes, done};
 use crate::{
     audit::{Happening, Record},
-    clock::{self, Now, Uptime},
+    system::clock::{self, Now, Uptime},
     tokens::{Refusal, Throttle},
     vault::{Entry, History, Lookup},
 };

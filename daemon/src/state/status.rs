@@ -4,14 +4,15 @@ use flauth_proto::{Error, State as LockState, Status};
 
 use super::State;
 use crate::{
-    clock::Uptime,
+    system::clock::Uptime,
     vault::{self, Header, OnDisk},
 };
 
 impl State {
     pub(crate) fn status(&mut self) -> Status {
         self.reread_grants();
-        let (now, policy, lockout) = (Uptime::now(), self.ledger.policy(), self.ledger.lockout());
+        let (now, policy, lockout) =
+            (Uptime::now(), self.lock_record.policy(), self.lock_record.lockout());
         let header = match &self.vault {
             Some(open) => Ok(open.header().clone()),
             None => self.store.header(),
@@ -56,7 +57,7 @@ impl State {
     }
 
     fn warnings(&self) -> impl Iterator<Item = String> {
-        let files = [self.ledger.warning(), self.grants.warning(), self.audit.warning()];
+        let files = [self.lock_record.warning(), self.grants.warning(), self.audit.warning()];
         self.store.warnings().chain(self.config_warning.clone()).chain(files.into_iter().flatten())
     }
 }

@@ -10,7 +10,7 @@ use flauth_proto::sync::{SyncError, clock_warning};
 use serde::{Deserialize, Serialize};
 
 use super::phone::Uploads;
-use crate::files;
+use crate::system::files;
 
 const MAX_BYTES: usize = 64 * 1024;
 /// One failure is often a network that is not up yet.
@@ -20,30 +20,30 @@ const UNSENT_SECONDS_TO_WARN: u64 = 24 * 3600;
 /// Times are Unix seconds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Notes {
-    pub(super) last_success: Option<u64>,
-    pub(super) last_error: Option<(u64, String)>,
+pub(crate) struct Notes {
+    pub(crate) last_success: Option<u64>,
+    pub(crate) last_error: Option<(u64, String)>,
     /// In a row.
-    pub(super) failures: u32,
-    pub(super) remote_modified: Option<u64>,
-    pub(super) clock_skew: Option<i64>,
+    pub(crate) failures: u32,
+    pub(crate) remote_modified: Option<u64>,
+    pub(crate) clock_skew: Option<i64>,
     /// The vault's count of edits when this machine's file was last up to date.
-    pub(super) sent_edits: u64,
-    pub(super) unsent_since: Option<u64>,
+    pub(crate) sent_edits: u64,
+    pub(crate) unsent_since: Option<u64>,
     /// The starts of our uploads of the phone's file that may have left a stump, to know it by.
-    pub(super) unfinished_uploads: Vec<String>,
+    pub(crate) unfinished_uploads: Vec<String>,
     /// The start of the latest, as a server can cut a file after it has shown it whole.
-    pub(super) last_upload: Option<String>,
+    pub(crate) last_upload: Option<String>,
     /// Nothing has been uploaded since setup, so the remote may well be empty.
-    pub(super) is_fresh: bool,
+    pub(crate) is_fresh: bool,
     /// The last error will not pass until the user acts.
-    pub(super) needs_user: bool,
+    pub(crate) needs_user: bool,
     /// How many files in the folder are another program's copies of ours.
-    pub(super) conflict_copies: usize,
+    pub(crate) conflict_copies: usize,
 }
 
 impl Notes {
-    pub(super) fn warning(&self, now: u64) -> Option<String> {
+    pub(crate) fn warning(&self, now: u64) -> Option<String> {
         let waited = self.unsent_since.map_or(0, |since| now.saturating_sub(since));
         match &self.last_error {
             Some((_, error)) if self.failures >= FAILURES_TO_WARN => {
@@ -68,24 +68,24 @@ impl Notes {
 }
 
 /// There are notes exactly while sync is set up.
-pub(super) struct Journal {
+pub(crate) struct Journal {
     path: PathBuf,
     notes: RefCell<Option<Notes>>,
 }
 
 impl Journal {
-    pub(super) fn load(folder: &Path) -> Self {
+    pub(crate) fn load(folder: &Path) -> Self {
         let path = folder.join("sync.json");
         let json = files::read(&path, MAX_BYTES).ok().flatten();
         let notes = json.map(|json| serde_json::from_slice(&json).unwrap_or_default());
         Self { path, notes: RefCell::new(notes) }
     }
 
-    pub(super) fn read<T>(&self, read: impl FnOnce(&Notes) -> T) -> Option<T> {
+    pub(crate) fn read<T>(&self, read: impl FnOnce(&Notes) -> T) -> Option<T> {
         self.notes.borrow().as_ref().map(read)
     }
 
-    pub(super) fn uploads(&self) -> Uploads {
+    pub(crate) fn uploads(&self) -> Uploads {
         let uploads = |notes: &Notes| Uploads {
             unfinished: notes.unfinished_uploads.clone(),
             last: notes.last_upload.clone(),
@@ -93,11 +93,11 @@ impl Journal {
         self.read(uploads).unwrap_or_default()
     }
 
-    pub(super) fn is_fresh(&self) -> bool {
+    pub(crate) fn is_fresh(&self) -> bool {
         self.read(|notes| notes.is_fresh) == Some(true)
     }
 
-    pub(super) fn note_stop(&self, now: u64) {
+    pub(crate) fn note_stop(&self, now: u64) {
         let message = SyncError::StoppedByRekey.to_string();
         self.update(|notes| {
             if notes.last_error.as_ref().is_none_or(|(_, noted)| *noted != message) {
@@ -107,14 +107,14 @@ impl Journal {
         });
     }
 
-    pub(super) fn update(&self, change: impl FnOnce(&mut Notes)) {
+    pub(crate) fn update(&self, change: impl FnOnce(&mut Notes)) {
         let mut notes = self.read(Notes::clone).unwrap_or_default();
         change(&mut notes);
         self.replace(Some(notes));
     }
 
     /// No account depends on the notes, so failing to store them fails nothing.
-    pub(super) fn replace(&self, notes: Option<Notes>) {
+    pub(crate) fn replace(&self, notes: Option<Notes>) {
         if *self.notes.borrow() == notes {
             return;
         }

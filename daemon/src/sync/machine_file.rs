@@ -1,14 +1,16 @@
 //! The bytes of a machine's file: magic, version, key derivation, sealed replica, checksum.
 
 use data_encoding::HEXLOWER;
-use flauth_otp::SecretText;
 use flauth_proto::{Error, sync::SyncError};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use super::{merge::Replica, remote::MAX_FILE_BYTES, retired::Retired};
-use crate::crypto::{self, Kdf, Key};
+use super::remote::MAX_FILE_BYTES;
+use crate::{
+    system::crypto::{self, Kdf, Key},
+    vault::sync_data::{Keys, keys::decode, replica::Replica, retired::Retired},
+};
 
 const MAGIC: &[u8; 8] = b"FLAUTHDS";
 const VERSION: u32 = 1;
@@ -17,10 +19,10 @@ const VERSION: u32 = 1;
 const MAX_WORK_KIB: u64 = 1 << 20;
 
 /// Equal for two files exactly when they hold the same.
-pub(super) type ContentHash = [u8; 32];
+pub(crate) type ContentHash = [u8; 32];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Flaw {
+pub(crate) enum Flaw {
     /// Cut short or garbled. The checksum needs no key, so this is never a wrong password.
     Damaged,
     /// Whole, but not sealed under our password.
@@ -31,7 +33,7 @@ pub(super) enum Flaw {
 }
 
 impl Flaw {
-    pub(super) fn of_file(self, name: &str) -> SyncError {
+    pub(crate) fn of_file(self, name: &str) -> SyncError {
         let name = name.to_owned();
         match self {
             Self::Damaged => SyncError::MachineFileDamaged { name },
@@ -40,17 +42,6 @@ impl Flaw {
             Self::Withheld => SyncError::MachineFileWithheld { name },
         }
     }
-}
-
-/// The sync password, and the keys that it has given, so that Argon2id runs once for each salt.
-/// This machine seals under the first, and so shares its salt with the machines before it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Keys {
-    pub(super) password: SecretText,
-    derived: Vec<(Kdf, SecretText)>,
-    /// The passwords before this one.
-    #[serde(default, skip_serializing_if = "Retired::is_empty")]
-    pub(super) retired: Retired,
 }
 
 /// What is sealed. An earlier release reads the replica, and passes over the rest.
@@ -69,42 +60,8 @@ struct BesideReplica {
 }
 
 impl Keys {
-    pub(super) fn new(password: SecretText) -> Self {
-        Self { password, derived: Vec::new(), retired: Retired::default() }
-    }
-
-    /// Whether the password has opened a file or has a salt of its own.
-    pub(super) fn can_seal(&self) -> bool {
-        !self.derived.is_empty()
-    }
-
-    pub(super) fn are_of(&self, password: &SecretText) -> bool {
-        self.password.normalised() == password.normalised()
-    }
-
-    pub(super) fn salts(&self) -> impl Iterator<Item = &Kdf> {
-        self.derived.iter().map(|(salt, _)| salt)
-    }
-
-    pub(super) fn knows(&self, salt: &Kdf) -> bool {
-        self.salts().any(|known| known == salt)
-    }
-
-    /// Lets these open the files that `earlier` have opened. They go on sealing as before.
-    pub(super) fn open_also(&mut self, earlier: Self) {
-        self.derived.extend(earlier.derived);
-    }
-
-    /// Adds this password and those before it.
-    pub(super) fn retire_into(&self, retired: &mut Retired) -> Result<(), Error> {
-        retired.learn(&self.retired, |_| true);
-        self.derived
-            .iter()
-            .try_for_each(|(salt, key)| decode(key).map(|key| retired.add(salt, &key)))
-    }
-
     /// Slow.
-    pub(super) fn derive_fresh(&mut self) -> Result<(), Error> {
+    pub(crate) fn derive_fresh(&mut self) -> Result<(), Error> {
         let kdf = Kdf::fresh()?;
         let key = kdf.stretch(&self.password)?;
         self.remember(kdf, &key);
@@ -112,7 +69,7 @@ impl Keys {
     }
 
     /// Slow for a salt that is new.
-    pub(super) fn open(
+    pub(crate) fn open(
         &mut self,
         file: &[u8],
     ) -> Result<Result<(Replica, ContentHash), Flaw>, Error> {
@@ -135,7 +92,7 @@ impl Keys {
     }
 
     /// `None` if the file with the hash `current` holds this replica already.
-    pub(super) fn seal(
+    pub(crate) fn seal(
         &self,
         replica: &Replica,
         current: Option<ContentHash>,
@@ -164,11 +121,6 @@ impl Keys {
     }
 }
 
-fn decode(key: &SecretText) -> Result<Key, Error> {
-    let bytes = Zeroizing::new(HEXLOWER.decode(key.expose().as_bytes()).unwrap_or_default());
-    Key::from_bytes(&bytes).ok_or_else(|| crypto::internal("a stored sync key is malformed"))
-}
-
 #[derive(Deserialize)]
 struct Cost {
     memory_kib: u64,
@@ -176,7 +128,7 @@ struct Cost {
 }
 
 /// The key derivation, the bytes before the sealed part, and the sealed part.
-pub(super) fn split(file: &[u8]) -> Result<(Kdf, &[u8], &[u8]), Flaw> {
+pub(crate) fn split(file: &[u8]) -> Result<(Kdf, &[u8], &[u8]), Flaw> {
     let (body, checksum) = file.split_last_chunk::<32>().ok_or(Flaw::Damaged)?;
     if Sha256::digest(body)[..] != *checksum {
         return Err(Flaw::Damaged);

@@ -6,48 +6,48 @@ use flauth_proto::Error;
 use sha2::{Digest, Sha256};
 
 use super::{
-    link::Handover,
-    machine_file::{self, ContentHash, Flaw, Keys},
-    merge::Replica,
+    machine_file::{self, ContentHash, Flaw},
     remote::{File, Listed, Remote},
-    salts::Salts,
 };
 use crate::{
-    crypto::{Hex, Kdf, off_thread},
-    platform,
+    system::{
+        crypto::{Hex, Kdf, off_thread},
+        machine,
+    },
+    vault::sync_data::{Handover, Keys, Salts, replica::Replica},
 };
 
 /// The name of this machine's file. A vault that is copied anywhere gets another.
-pub(super) fn own_name(vault_folder: &Path) -> String {
+pub(crate) fn own_name(vault_folder: &Path) -> String {
     let digest = Sha256::new_with_prefix("flauthd sync machine")
-        .chain_update(platform::network::machine_and_user())
+        .chain_update(machine::machine_and_user())
         .chain_update(vault_folder.as_os_str().as_encoded_bytes());
     Hex(digest.finalize()[..16].to_vec()).to_string()
 }
 
 /// What the machines' files say between them.
-pub(super) struct Survey {
-    pub(super) merged: Replica,
+pub(crate) struct Survey {
+    pub(crate) merged: Replica,
     /// Of this machine's file, if it opened with the present password.
-    pub(super) own: Option<ContentHash>,
+    pub(crate) own: Option<ContentHash>,
     /// The files that did not open.
-    pub(super) flawed: Vec<(String, Flaw)>,
+    pub(crate) flawed: Vec<(String, Flaw)>,
     /// The salts of those among them that are whole.
-    pub(super) foreign: Vec<(String, Kdf)>,
+    pub(crate) foreign: Vec<(String, Kdf)>,
     /// This machine's file, if it is whole and did not open.
-    pub(super) foreign_own: Option<Vec<u8>>,
+    pub(crate) foreign_own: Option<Vec<u8>>,
     /// The other machines' files that opened with a former password, or that we cut short.
-    pub(super) outdated: Vec<String>,
+    pub(crate) outdated: Vec<String>,
     /// Whether this vault has synced here: the remote has its file, or one with a salt of its keys.
-    pub(super) is_familiar: bool,
+    pub(crate) is_familiar: bool,
     /// With any key that had to be derived.
-    pub(super) keys: Keys,
-    pub(super) handover: Option<Handover>,
+    pub(crate) keys: Keys,
+    pub(crate) handover: Option<Handover>,
 }
 
 impl Survey {
     /// This machine's file is asked for even if it is not listed, as listings can be stale.
-    pub(super) async fn take(
+    pub(crate) async fn take(
         remote: &Remote,
         listed: &[Listed],
         own_name: &str,
@@ -79,14 +79,14 @@ impl Survey {
     }
 
     /// A file whose password may have replaced ours.
-    pub(super) fn newer_file(&self, salts: &Salts) -> Option<&str> {
+    pub(crate) fn newer_file(&self, salts: &Salts) -> Option<&str> {
         let newer = self.foreign.iter().find(|(_, salt)| salts.may_be_newer(salt, &self.keys));
         newer.map(|(name, _)| name.as_str())
     }
 
     /// A whole file that we cannot read may be newer than this vault, so only a new password that
     /// the user has given replaces it.
-    pub(super) fn may_replace_own(&self, flaw: Flaw) -> bool {
+    pub(crate) fn may_replace_own(&self, flaw: Flaw) -> bool {
         flaw == Flaw::Damaged || flaw == Flaw::Foreign && self.handover.is_some()
     }
 

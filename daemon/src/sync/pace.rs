@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::clock::Uptime;
+use crate::system::clock::Uptime;
 
 /// The quiet after a change or an unlock, which gathers a burst into one sync.
 const QUIET: Duration = Duration::from_secs(2);
@@ -22,10 +22,10 @@ const FIRST_RETRY: Duration = Duration::from_secs(5);
 const LONGEST_RETRY: Duration = Duration::from_secs(15 * 60);
 const LONGEST_RETRY_ASKED_FOR: Duration = Duration::from_secs(3600);
 /// Servers throttle or ban an address for a few wrong logins.
-pub(super) const RETRY_AFTER_REFUSED_LOGIN: Duration = Duration::from_secs(3600);
+pub(crate) const RETRY_AFTER_REFUSED_LOGIN: Duration = Duration::from_secs(3600);
 
 #[derive(Default)]
-pub(super) struct Pace {
+pub(crate) struct Pace {
     /// When a sync was first and last wanted.
     wanted: Option<(Uptime, Uptime)>,
     /// Each automatic sync moves this on by `INTERVAL` or more.
@@ -35,12 +35,12 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    pub(super) fn want(&mut self, now: Uptime) {
+    pub(crate) fn want(&mut self, now: Uptime) {
         self.wanted = Some((self.wanted.map_or(now, |(first, _)| first), now));
     }
 
     /// `None` if no sync is wanted. A local folder is not `rationed`.
-    pub(super) fn due(&self, has_changes: bool, rationed: bool) -> Option<Uptime> {
+    pub(crate) fn due(&self, has_changes: bool, rationed: bool) -> Option<Uptime> {
         let (first, last) = self.wanted?;
         let burst = if has_changes { BURST_FOR_CHANGES } else { BURST_FOR_UNLOCKS };
         let affordable = Uptime(self.paid_until.0.saturating_sub(INTERVAL * (burst - 1)));
@@ -49,7 +49,7 @@ impl Pace {
     }
 
     /// A sync begins, and will see whatever has happened so far.
-    pub(super) fn begin(&mut self, now: Uptime, is_rationed: bool) {
+    pub(crate) fn begin(&mut self, now: Uptime, is_rationed: bool) {
         self.wanted = None;
         if is_rationed {
             self.paid_until = self.paid_until.max(now) + INTERVAL;
@@ -57,16 +57,16 @@ impl Pace {
     }
 
     /// A rationed sync has made `requests`, of an allowance that so many `machines` share.
-    pub(super) fn charge(&mut self, requests: u32, machines: u32) {
+    pub(crate) fn charge(&mut self, requests: u32, machines: u32) {
         let cost = REQUEST_COST.saturating_mul(requests.saturating_mul(machines));
         self.paid_until = self.paid_until + cost.min(LONGEST_INTERVAL).saturating_sub(INTERVAL);
     }
 
-    pub(super) fn succeeded(&mut self) {
+    pub(crate) fn succeeded(&mut self) {
         (self.failures, self.retry_at) = (0, Uptime::default());
     }
 
-    pub(super) fn failed(&mut self, now: Uptime, asked_for: Option<Duration>) {
+    pub(crate) fn failed(&mut self, now: Uptime, asked_for: Option<Duration>) {
         let backoff = FIRST_RETRY.saturating_mul(2u32.saturating_pow(self.failures));
         let asked_for = asked_for.unwrap_or_default().min(LONGEST_RETRY_ASKED_FOR);
         self.retry_at = now + backoff.min(LONGEST_RETRY).max(asked_for);

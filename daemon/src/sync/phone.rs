@@ -13,36 +13,33 @@ use flauth_proto::{
     sync::{Phone, PhoneFile, SyncError},
 };
 
-use super::{
-    machine_file::Keys,
-    remote::{File, Remote},
-};
+use super::remote::{File, Remote};
 use crate::{
-    crypto::{self, off_thread},
-    vault::Entry,
+    system::crypto::{self, off_thread},
+    vault::{Entry, sync_data::Keys},
 };
 
 /// Enough of the start of a file to hold its random salt.
 const HEAD_BYTES: usize = 128;
 
 /// The phone's file as it was found.
-pub(super) struct Found {
+pub(crate) struct Found {
     /// `None` if it is missing.
-    pub(super) bytes: Option<Vec<u8>>,
-    pub(super) accounts: Vec<Account>,
+    pub(crate) bytes: Option<Vec<u8>>,
+    pub(crate) accounts: Vec<Account>,
     /// The lines that are no account, which rewriting the file would lose.
-    pub(super) bad_lines: Vec<String>,
-    pub(super) is_encrypted: bool,
+    pub(crate) bad_lines: Vec<String>,
+    pub(crate) is_encrypted: bool,
     /// The present password that opened it, or else the one for a new file.
     password: SecretText,
     may_write: bool,
-    pub(super) has_former_password: bool,
+    pub(crate) has_former_password: bool,
     /// The head of the upload of ours that it is the remains of.
-    pub(super) stump_of: Option<String>,
+    pub(crate) stump_of: Option<String>,
 }
 
 /// Those that the file may be under.
-pub(super) struct Passwords {
+pub(crate) struct Passwords {
     /// The one for a new file.
     first: SecretText,
     /// The sync password, if the phone has one of its own.
@@ -53,14 +50,14 @@ pub(super) struct Passwords {
 
 /// The heads of our own uploads, by which to know what a server has left of one.
 #[derive(Default)]
-pub(super) struct Uploads {
+pub(crate) struct Uploads {
     /// Those that were not seen to arrive whole.
-    pub(super) unfinished: Vec<String>,
-    pub(super) last: Option<String>,
+    pub(crate) unfinished: Vec<String>,
+    pub(crate) last: Option<String>,
 }
 
 /// The inner error is a file that cannot be opened.
-pub(super) async fn fetch(
+pub(crate) async fn fetch(
     remote: &Remote,
     passwords: Passwords,
     uploads: Uploads,
@@ -70,19 +67,19 @@ pub(super) async fn fetch(
 }
 
 /// What tells this upload from any other.
-pub(super) fn head(file: &str) -> String {
+pub(crate) fn head(file: &str) -> String {
     file.chars().take(HEAD_BYTES).collect()
 }
 
 /// Whether `bytes` can be what a server made of the upload with this head.
-pub(super) fn remains_of(head: &str, bytes: &[u8]) -> bool {
+pub(crate) fn remains_of(head: &str, bytes: &[u8]) -> bool {
     // A file system that lost a write may have given the file its size all the same.
     let written = bytes.iter().rposition(|byte| *byte != 0).map_or(0, |last| last + 1);
     head.bytes().zip(&bytes[..written]).all(|(ours, theirs)| ours == *theirs)
 }
 
 impl Passwords {
-    pub(super) fn new(phone: &Phone, sync: &Keys, former: &[SecretText]) -> Self {
+    pub(crate) fn new(phone: &Phone, sync: &Keys, former: &[SecretText]) -> Self {
         Self {
             first: phone.password.as_ref().unwrap_or(&sync.password).clone(),
             second: phone.password.as_ref().map(|_| sync.password.clone()),
@@ -166,7 +163,7 @@ impl Found {
 
     /// A file with those of `listed` that the phone shows correctly. Unless `always`, there is
     /// none if it would say what this one says.
-    pub(super) fn successor(
+    pub(crate) fn successor(
         &self,
         listed: &[Entry],
         always: bool,

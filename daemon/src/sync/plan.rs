@@ -11,21 +11,21 @@ use super::{machines::Survey, merge::Holdings, phone::Found};
 use crate::vault::Contents;
 
 #[derive(Clone, PartialEq)]
-pub(super) enum Goal {
+pub(crate) enum Goal {
     Merge,
     Pull,
     Push { dropping: Vec<String> },
 }
 
 /// What the remote holds.
-pub(super) struct Fetched {
-    pub(super) survey: Survey,
+pub(crate) struct Fetched {
+    pub(crate) survey: Survey,
     /// `None` if the phone's file is to be left alone.
-    pub(super) phone: Option<Found>,
+    pub(crate) phone: Option<Found>,
 }
 
 /// The vault's next contents, and a copy of them to write the files from.
-pub(super) fn merged(
+pub(crate) fn merged(
     mut contents: Contents,
     Fetched { survey, phone }: &Fetched,
     goal: &Goal,
@@ -57,7 +57,7 @@ pub(super) fn merged(
 }
 
 /// What to do about the phone's file, once the vault has taken from it.
-pub(super) enum Plan {
+pub(crate) enum Plan {
     Leave(PhoneFile),
     Pulled { not_revived: Vec<String> },
     Problem(SyncError),
@@ -65,7 +65,7 @@ pub(super) enum Plan {
     Write(PhoneFile, String),
 }
 
-pub(super) fn plan_phone_file(
+pub(crate) fn plan_phone_file(
     found: Option<&Found>,
     holdings: &Holdings,
     goal: &Goal,

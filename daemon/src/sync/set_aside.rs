@@ -5,17 +5,17 @@ use std::path::Path;
 use flauth_proto::Error;
 use sha2::{Digest, Sha256};
 
-use crate::{crypto::Hex, files};
+use crate::system::{crypto::Hex, files};
 
 const PREFIX: &str = "sync-unread-";
 
 /// It is named by its content, so a second try makes no second copy.
-pub(super) fn keep(vault_folder: &Path, file: &[u8]) -> Result<(), Error> {
+pub(crate) fn keep(vault_folder: &Path, file: &[u8]) -> Result<(), Error> {
     let path = vault_folder.join(format!("{PREFIX}{}", Hex(Sha256::digest(file)[..4].to_vec())));
     files::replace(&path, file).map_err(files::failed("save", &path))
 }
 
-pub(super) fn warning(vault_folder: &Path) -> Option<String> {
+pub(crate) fn warning(vault_folder: &Path) -> Option<String> {
     let mut files = vault_folder.read_dir().ok()?.flatten();
     let file = files.find(|file| file.file_name().to_string_lossy().starts_with(PREFIX))?;
     Some(format!(

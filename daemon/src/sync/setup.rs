@@ -8,33 +8,33 @@ use flauth_proto::{
 };
 
 use super::{
-    link::{Handover, Link},
-    machine_file::{Flaw, Keys},
+    machine_file::Flaw,
     machines::Survey,
     phone::{self, Uploads},
     remote::{self, Listed, Remote, bad_setting},
-    retired::Retired,
-    salts::Salts,
 };
-use crate::crypto::{self, Kdf, off_thread};
+use crate::{
+    system::crypto::{self, Kdf, off_thread},
+    vault::sync_data::{Handover, Keys, Link, Salts, retired::Retired},
+};
 
 /// What this machine brings to a change of its settings.
-pub(super) struct Setup {
-    pub(super) own_name: String,
+pub(crate) struct Setup {
+    pub(crate) own_name: String,
     /// The settings so far, even if a rekey has stopped them.
-    pub(super) before: Option<Link>,
-    pub(super) salts: Salts,
+    pub(crate) before: Option<Link>,
+    pub(crate) salts: Salts,
     /// Whether nothing has been uploaded under those settings.
-    pub(super) is_fresh: bool,
+    pub(crate) is_fresh: bool,
 }
 
-pub(super) enum Checked {
+pub(crate) enum Checked {
     PasswordNeeded { suggestion: Option<SecretText> },
     Ready { link: Box<Link>, salts: Salts },
 }
 
 impl Setup {
-    pub(super) async fn check(mut self, change: Change) -> Result<Checked, Error> {
+    pub(crate) async fn check(mut self, change: Change) -> Result<Checked, Error> {
         if let Some(link) = &self.before {
             self.salts.leave(&link.keys)?;
         }

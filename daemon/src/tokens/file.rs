@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::{grant::Grant, odometer::Odometer};
-use crate::{
+use crate::system::{
     crypto::{self, Hex, StoredKey},
     files::{self, Staged, Stamp},
 };

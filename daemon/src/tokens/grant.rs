@@ -14,8 +14,10 @@ use super::{
     odometer::Odometer,
 };
 use crate::{
-    clock::{Now, Uptime},
-    crypto::{self, Hex, StoredKey},
+    system::{
+        clock::{Now, Uptime},
+        crypto::{self, Hex, StoredKey},
+    },
     vault::Entry,
 };
 

@@ -12,17 +12,18 @@ use flauth_proto::{
 };
 
 use super::{
-    GrantKey,
     file::{Condition, File},
     grant::Grant,
     jwt::{self, Claims, Use},
     revocations::Revocations,
 };
 use crate::{
-    clock::{self, Now, Uptime},
-    crypto::StoredKey,
-    files::Stamp,
-    vault::{Contents, Entry},
+    system::{
+        clock::{self, Now, Uptime},
+        crypto::StoredKey,
+        files::Stamp,
+    },
+    vault::{Contents, Entry, GrantKey},
 };
 
 const MAX_GRANTS: usize = 100;

@@ -7,7 +7,7 @@ use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
 
 use super::hs256;
-use crate::crypto::{self, Hex, StoredKey};
+use crate::system::crypto::{self, Hex, StoredKey};
 
 const MAX_TOKEN_BYTES: usize = 8 * 1024;
 

@@ -13,37 +13,7 @@ mod odometer;
 mod revocations;
 mod throttle;
 
-use flauth_otp::{Account, Details};
-use flauth_proto::AccountId;
-use serde::{Deserialize, Serialize};
-
 pub(crate) use self::{
     grants::{Grants, Refusal},
     throttle::Throttle,
 };
-use crate::{
-    crypto::{Hex, StoredKey},
-    vault::{Contents, Entry},
-};
-
-/// What the vault holds of a grant.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct GrantKey {
-    id: Hex,
-    key: StoredKey,
-    accounts: Vec<AccountId>,
-}
-
-impl GrantKey {
-    /// What belongs in the grant now: no HOTP account, and no notes, groups or sites.
-    fn entries(&self, contents: &Contents) -> Vec<Entry> {
-        let granted = contents.accounts.iter().filter(|entry| self.accounts.contains(&entry.id));
-        granted
-            .filter(|entry| entry.account.params.kind.period().is_some())
-            .map(|Entry { id, account }| {
-                let details = Details::named(&account.details.issuer, &account.details.name);
-                Entry { id: *id, account: Account { details, ..account.clone() } }
-            })
-            .collect()
-    }
-}

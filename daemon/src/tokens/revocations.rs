@@ -8,8 +8,8 @@ use std::{
 
 use flauth_proto::Error;
 
-use super::{GrantKey, grant::Grant};
-use crate::{files, platform};
+use super::grant::Grant;
+use crate::{system::files, vault::GrantKey};
 
 /// For how long past its grant's end a file stays, in case the clock is ahead.
 const KEPT_SECONDS: u64 = 366 * 24 * 3600;
@@ -23,7 +23,7 @@ impl Revocations {
 
     /// Makes the folder while there is room for it.
     pub(super) fn prepare(&self, grant: &Grant) -> io::Result<()> {
-        platform::create_parent(&self.path(grant))
+        files::create_parent(&self.path(grant))
     }
 
     pub(super) fn add(&self, grant: &Grant) -> io::Result<()> {
@@ -66,7 +66,7 @@ impl Revocations {
 }
 
 fn mark(path: &Path) -> io::Result<()> {
-    platform::create_parent(path)?;
-    platform::private_file().create(true).truncate(false).open(path)?.sync_all()?;
-    platform::sync_parent(path)
+    files::create_parent(path)?;
+    files::private_file().create(true).truncate(false).open(path)?.sync_all()?;
+    files::sync_parent(path)
 }

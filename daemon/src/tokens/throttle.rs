@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::clock::Uptime;
+use crate::system::clock::Uptime;
 
 const FREE_IN_WINDOW: u32 = 10;
 const WINDOW: Duration = Duration::from_secs(60);

@@ -6,7 +6,7 @@ use flauth_otp::{Account, AccountError, Kind, MAX_ACCOUNTS, Params, Secret};
 use flauth_proto::{AccountId, AccountInfo, AddOutcome, Edit, Error};
 
 use super::{Contents, Entry};
-use crate::{crypto, sites::Site};
+use crate::{policy::sites::Site, system::crypto};
 
 impl Contents {
     /// Adds each account unless one that gives the same codes came before it.

@@ -8,7 +8,7 @@ use std::{
 
 use flauth_proto::Error;
 
-use crate::{crypto::Hex, files};
+use crate::system::{crypto::Hex, files};
 
 pub(super) const DAMAGED: &str = "damaged";
 pub(super) const REPLACED: &str = "replaced";

@@ -4,10 +4,8 @@ use flauth_otp::{Account, Details, Params, SecretText};
 use flauth_proto::{AccountId, AccountInfo};
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::{
-    crypto::{Key, StoredKey},
-    tokens::GrantKey,
-};
+use super::{GrantKey, sync_data};
+use crate::system::crypto::{Key, StoredKey};
 
 /// The payload. It is JSON, so a new field needs only a default.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -17,7 +15,7 @@ pub(crate) struct Contents {
     pub(crate) accounts: Vec<Entry>,
     /// In the order of removal.
     pub(crate) trash: Vec<Entry>,
-    pub(crate) sync: crate::sync::Stored,
+    pub(crate) sync: sync_data::Stored,
     pub(crate) grants: Vec<GrantKey>,
     /// Seals the web origins in the log. Every save makes sure that there is one.
     pub(crate) log_key: Option<StoredKey>,

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
 use super::{Contents, Slot, SlotKind};
-use crate::{
+use crate::system::{
     crypto::{self, Hex, Key},
     files,
 };

@@ -11,7 +11,7 @@ use super::{
     Header,
     file::{Checksum, MAX_FILE_BYTES, VaultFile, peek},
 };
-use crate::{files, platform};
+use crate::system::files;
 
 const COUNT: u64 = 5;
 
@@ -43,7 +43,7 @@ impl Generations {
     /// The change is already durable, so a missing copy does not fail it.
     pub(super) fn keep(&self, file: &VaultFile) {
         let path = self.path(file.header.generation.number);
-        let kept = platform::create_parent(&path).and_then(|()| files::replace(&path, &file.bytes));
+        let kept = files::create_parent(&path).and_then(|()| files::replace(&path, &file.bytes));
         let trouble = kept.map_err(files::failed("keep a second copy of the vault as", &path));
         self.trouble.replace(trouble.inspect_err(|error| tracing::warn!("{error}")).err());
     }

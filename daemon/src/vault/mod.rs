@@ -6,8 +6,10 @@ mod aside;
 mod contents;
 mod file;
 mod generations;
+mod grant_key;
 mod slot;
 mod store;
+pub(crate) mod sync_data;
 
 use std::collections::HashMap;
 
@@ -18,10 +20,11 @@ use self::file::Checksum;
 pub(crate) use self::{
     contents::{Contents, Entry},
     file::Header,
+    grant_key::GrantKey,
     slot::{DeviceKey, Factors, RecoveryKey, Slot, SlotKind, methods},
     store::{History, OnDisk, Store},
 };
-use crate::crypto::Key;
+use crate::system::crypto::Key;
 
 /// An unlocked vault. Dropping it wipes the key and the secrets.
 pub(crate) struct Vault {
@@ -105,7 +108,7 @@ impl Lookup {
 #[cfg(fuzzing)]
 pub fn fuzz_vault_header(body: &[u8]) {
     if let (Ok(file), Ok(key)) =
-        (file::VaultFile::parse(crate::crypto::with_checksum(body)), Key::random())
+        (file::VaultFile::parse(crate::system::crypto::with_checksum(body)), Key::random())
     {
         assert_eq!(file.open(&key), None);
     }

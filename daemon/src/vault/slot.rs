@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use crate::crypto::{self, Hex, Kdf, Key};
+use crate::system::crypto::{self, Hex, Kdf, Key};
 
 const RECOVERY_KEY_BYTES: usize = 20;
 

@@ -14,7 +14,7 @@ use super::{
     file::{Checksum, Flaw, MAX_FILE_BYTES, VaultFile},
     generations::{self, Generations, Kept},
 };
-use crate::{
+use crate::system::{
     clock,
     crypto::{Hex, Key},
     files::{self, Staged, Stamp},

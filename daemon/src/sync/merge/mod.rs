@@ -1,9 +1,6 @@
 //! The merge: plain functions from what this machine holds and what others say to what it holds
 //! next. `docs/sync.md` gives the rules.
 
-mod marks;
-mod record;
-mod replica;
 #[cfg(test)]
 mod tests;
 
@@ -12,29 +9,34 @@ use std::collections::{HashMap, HashSet};
 use flauth_otp::{Account, MAX_ACCOUNTS, Secret};
 use flauth_proto::{AccountId, Error, sync::Report};
 
-use self::{marks::Mark, record::Place, replica::Fingerprint};
-pub(super) use self::{marks::Marks, replica::Replica};
 use crate::{
-    crypto,
-    vault::{Contents, Entry},
+    system::crypto,
+    vault::{
+        Contents, Entry,
+        sync_data::{
+            marks::{Mark, Marks},
+            record::Place,
+            replica::{Fingerprint, Replica},
+        },
+    },
 };
 
 /// The part of a vault that the merge works on.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Holdings {
+pub(crate) struct Holdings {
     /// Only its accounts and its trash count.
-    pub(super) contents: Contents,
-    pub(super) marks: Marks,
+    pub(crate) contents: Contents,
+    pub(crate) marks: Marks,
 }
 
 impl Holdings {
     /// What this machine tells the others.
-    pub(super) fn published(&self) -> Replica {
+    pub(crate) fn published(&self) -> Replica {
         self.replica().published()
     }
 
     /// Merges what the others say. No secret that was here is gone afterwards.
-    pub(super) fn merge(&mut self, others: Replica) -> Result<(), Error> {
+    pub(crate) fn merge(&mut self, others: Replica) -> Result<(), Error> {
         let floor = |entry: &Entry| {
             let mark = self.marks.held.get(&entry.id)?;
             Some((entry.id, mark.counter_floor(|| others.counter_of(&mark.record(entry)))?))
@@ -84,7 +86,7 @@ impl Holdings {
     }
 
     /// Those of `accounts` whose secret this machine has never held, each secret once.
-    pub(super) fn never_held<'a>(&self, accounts: &'a [Account]) -> Vec<&'a Account> {
+    pub(crate) fn never_held<'a>(&self, accounts: &'a [Account]) -> Vec<&'a Account> {
         let mut seen: HashSet<&Secret> = self.entries().map(|e| &e.account.secret).collect();
         let destroyed = &self.marks.destroyed.secrets;
         let is_new = |at: &usize| {
@@ -95,7 +97,7 @@ impl Holdings {
     }
 
     /// Adds what is new in the phone's file, and says whether there was any.
-    pub(super) fn take_from_phone(&mut self, file: &[Account], now: u64) -> Result<bool, Error> {
+    pub(crate) fn take_from_phone(&mut self, file: &[Account], now: u64) -> Result<bool, Error> {
         let new: Vec<Account> = self.never_held(file).into_iter().cloned().collect();
         if new.is_empty() {
             return Ok(false);
@@ -110,7 +112,7 @@ impl Holdings {
     }
 
     /// Adds to `report` how the list differs from `old`.
-    pub(super) fn report_changes(&self, old: &[Entry], report: &mut Report) {
+    pub(crate) fn report_changes(&self, old: &[Entry], report: &mut Report) {
         let old: HashMap<_, _> = old.iter().map(|entry| (entry.id, &entry.account)).collect();
         for Entry { id, account } in &self.contents.accounts {
             match old.get(id) {

@@ -12,10 +12,10 @@ use super::{
     File, Listed, MACHINES_FOLDER, MAX_FILE_BYTES, PHONE_FILE, bad_setting, file_too_large,
     is_machine_name, unix_seconds,
 };
-use crate::{
+use crate::system::{
     crypto::{Hex, off_thread},
-    files, platform,
-    watch::FolderWatch,
+    files,
+    folder_watch::FolderWatch,
 };
 
 pub(crate) struct Folder(PathBuf);
@@ -79,7 +79,7 @@ impl Folder {
         off_thread(move || {
             let written = files::replace(&staged, &content)
                 .and_then(|()| files::rename(&staged, &path))
-                .and_then(|()| platform::sync_parent(&path));
+                .and_then(|()| files::sync_parent(&path));
             let _ = files::remove(&staged);
             written.map_err(files::failed("write", &path))
         })

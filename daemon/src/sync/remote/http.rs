@@ -25,7 +25,7 @@ use super::{
     MAX_FILE_BYTES, bad_setting, brief_pause, file_too_large, http_date, pause,
     route::{Route, SILENCE, Stream, is_loopback, load_tls, unreachable, within},
 };
-use crate::{clock, platform::network::Tls};
+use crate::system::{clock, tls::Tls};
 
 /// The slowest upload that is waited for.
 const MIN_BYTES_PER_SECOND: u64 = 100_000;

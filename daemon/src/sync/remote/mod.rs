@@ -2,7 +2,7 @@
 
 mod folder;
 mod http;
-pub(super) mod listing;
+pub(crate) mod listing;
 mod route;
 mod webdav;
 
@@ -13,11 +13,11 @@ use flauth_proto::{
     sync::{Proxies, Remote as Settings, SyncError},
 };
 
-pub(super) use self::folder::watch;
+pub(crate) use self::folder::watch;
 use self::{folder::Folder, webdav::WebDav};
-use crate::crypto;
+use crate::system::crypto;
 
-pub(super) const MAX_FILE_BYTES: usize = 64 << 20;
+pub(crate) const MAX_FILE_BYTES: usize = 64 << 20;
 const MAX_MACHINES: usize = 100;
 const MACHINES_FOLDER: &str = "flauthd";
 const PHONE_FILE: &str = "backup-otpauth.flauth";
@@ -27,13 +27,13 @@ const SECOND_LOOK: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy)]
-pub(super) enum File<'a> {
+pub(crate) enum File<'a> {
     Phone,
     Machine(&'a str),
 }
 
 impl File<'_> {
-    pub(super) fn not_stored(self) -> SyncError {
+    pub(crate) fn not_stored(self) -> SyncError {
         SyncError::NotStored { name: self.segments().join("/") }
     }
 
@@ -46,7 +46,7 @@ impl File<'_> {
 }
 
 /// What reading a file back showed.
-pub(super) enum Upload {
+pub(crate) enum Upload {
     Stored,
     /// What is there in its place.
     Differs(Option<Vec<u8>>),
@@ -54,20 +54,20 @@ pub(super) enum Upload {
 
 /// A file in the machines' folder.
 #[derive(Debug, Default, PartialEq)]
-pub(super) struct Listed {
-    pub(super) name: String,
+pub(crate) struct Listed {
+    pub(crate) name: String,
     /// Unix seconds.
-    pub(super) modified: Option<u64>,
+    pub(crate) modified: Option<u64>,
 }
 
-pub(super) enum Remote {
+pub(crate) enum Remote {
     WebDav(Box<WebDav>),
     Folder(Folder),
 }
 
 impl Remote {
     /// Checks the settings. Nothing is sent yet. Without `proxies`, the daemon's own count.
-    pub(super) async fn new(settings: &Settings, proxies: Option<&Proxies>) -> Result<Self, Error> {
+    pub(crate) async fn new(settings: &Settings, proxies: Option<&Proxies>) -> Result<Self, Error> {
         Ok(match settings {
             Settings::Folder { path } => Self::Folder(Folder::new(path)?),
             Settings::WebDav { url, path, user, password, certificates, allow_http } => {
@@ -82,7 +82,7 @@ impl Remote {
     }
 
     /// Creates whichever folders are missing.
-    pub(super) async fn prepare(&self) -> Result<(), Error> {
+    pub(crate) async fn prepare(&self) -> Result<(), Error> {
         match self {
             Self::WebDav(server) => server.prepare().await,
             Self::Folder(folder) => folder.prepare().await,
@@ -90,7 +90,7 @@ impl Remote {
     }
 
     /// The machines' files, or `None` if their folder is missing.
-    pub(super) async fn machines(&self) -> Result<Option<Vec<Listed>>, Error> {
+    pub(crate) async fn machines(&self) -> Result<Option<Vec<Listed>>, Error> {
         let listed = match self {
             Self::WebDav(server) => server.list().await?,
             Self::Folder(folder) => folder.list().await?,
@@ -106,7 +106,7 @@ impl Remote {
     }
 
     /// `None` only if the remote says that there is no such file.
-    pub(super) async fn read(&self, file: File<'_>) -> Result<Option<Vec<u8>>, Error> {
+    pub(crate) async fn read(&self, file: File<'_>) -> Result<Option<Vec<u8>>, Error> {
         match self {
             Self::WebDav(server) => server.read(file).await,
             Self::Folder(folder) => folder.read(file).await,
@@ -114,7 +114,7 @@ impl Remote {
     }
 
     /// Reads a file, and reads it once more if it does not look whole.
-    pub(super) async fn read_settled(
+    pub(crate) async fn read_settled(
         &self,
         file: File<'_>,
         is_whole: fn(&[u8]) -> bool,
@@ -129,7 +129,7 @@ impl Remote {
     }
 
     /// It does not count until [`Self::read_back`] has seen it.
-    pub(super) async fn write(&self, file: File<'_>, content: &[u8]) -> Result<(), Error> {
+    pub(crate) async fn write(&self, file: File<'_>, content: &[u8]) -> Result<(), Error> {
         match self {
             Self::WebDav(server) => server.write(file, content.to_vec()).await,
             Self::Folder(folder) => folder.write(file, content.to_vec()).await,
@@ -137,7 +137,7 @@ impl Remote {
     }
 
     /// A server may answer with success and keep the old file, or a part of the new one.
-    pub(super) async fn read_back(&self, file: File<'_>, content: &[u8]) -> Result<Upload, Error> {
+    pub(crate) async fn read_back(&self, file: File<'_>, content: &[u8]) -> Result<Upload, Error> {
         if self.read(file).await?.as_deref() == Some(content) {
             return Ok(Upload::Stored);
         }
@@ -149,7 +149,7 @@ impl Remote {
     }
 
     /// When the phone's file or a machine's last changed, in Unix seconds.
-    pub(super) async fn modified(&self) -> Result<Option<u64>, Error> {
+    pub(crate) async fn modified(&self) -> Result<Option<u64>, Error> {
         let machines = self.machines().await?.unwrap_or_default();
         let phone = match self {
             Self::WebDav(server) => server.modified(File::Phone).await?,
@@ -159,7 +159,7 @@ impl Remote {
     }
 
     /// How many copies the program that carries a folder has made of our files, in conflicts.
-    pub(super) async fn conflict_copies(&self) -> Result<usize, Error> {
+    pub(crate) async fn conflict_copies(&self) -> Result<usize, Error> {
         match self {
             Self::WebDav(_) => Ok(0),
             Self::Folder(folder) => folder.conflict_copies().await,
@@ -167,7 +167,7 @@ impl Remote {
     }
 
     /// How many a server has had from us so far.
-    pub(super) fn requests(&self) -> u32 {
+    pub(crate) fn requests(&self) -> u32 {
         match self {
             Self::WebDav(server) => server.client.requests(),
             Self::Folder(_) => 0,
@@ -175,7 +175,7 @@ impl Remote {
     }
 
     /// Seconds by which the server's clock was ahead at its last answer.
-    pub(super) fn clock_skew(&self) -> Option<i64> {
+    pub(crate) fn clock_skew(&self) -> Option<i64> {
         match self {
             Self::WebDav(server) => server.client.clock_skew(),
             Self::Folder(_) => None,
@@ -184,7 +184,7 @@ impl Remote {
 }
 
 /// Where the files are, for the user. It holds no credential.
-pub(super) fn address(settings: &Settings) -> String {
+pub(crate) fn address(settings: &Settings) -> String {
     match settings {
         Settings::Folder { path } => path.clone(),
         Settings::WebDav { url, path, .. } => {
@@ -195,7 +195,7 @@ pub(super) fn address(settings: &Settings) -> String {
 
 /// For how long to wait, if the failure may pass that soon. Another machine's upload of the same
 /// file causes a 423, or cuts a transfer off.
-pub(super) fn brief_pause(error: &Error) -> Option<Duration> {
+pub(crate) fn brief_pause(error: &Error) -> Option<Duration> {
     let asked = match error {
         Error::Sync(SyncError::Busy { retry_in }) => retry_in.unwrap_or_default(),
         Error::Sync(SyncError::CutOff) => Duration::ZERO,
@@ -205,7 +205,7 @@ pub(super) fn brief_pause(error: &Error) -> Option<Duration> {
 }
 
 /// Waits for `least` and up to half a second more, so that machines that met do not meet again.
-pub(super) async fn pause(least: Duration) {
+pub(crate) async fn pause(least: Duration) {
     let [spread] = crypto::random().unwrap_or_default();
     tokio::time::sleep(least + Duration::from_millis(2 * u64::from(spread))).await;
 }
@@ -215,7 +215,7 @@ fn is_machine_name(name: &str) -> bool {
     name.len() == 32 && name.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'))
 }
 
-pub(super) fn bad_setting(reason: &str) -> SyncError {
+pub(crate) fn bad_setting(reason: &str) -> SyncError {
     SyncError::BadSetting { reason: reason.to_owned() }
 }
 

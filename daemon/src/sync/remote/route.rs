@@ -34,7 +34,7 @@ use tower_service::Service;
 use url::{Host, Url};
 
 use super::bad_setting;
-use crate::{crypto::off_thread, platform::network::Tls};
+use crate::system::{crypto::off_thread, tls::Tls};
 
 /// For how long a server may stay silent. It is below the grace, so that a dead server counts as
 /// a failure before the lock cuts the sync short.

@@ -9,7 +9,7 @@ use super::{
     http::{Client, Response},
     http_date, listing,
 };
-use crate::crypto::off_thread;
+use crate::system::crypto::off_thread;
 
 const PROPERTIES: &str = r#"<?xml version="1.0" encoding="utf-8"?><propfind xmlns="DAV:"><prop><getlastmodified/></prop></propfind>"#;
 

@@ -1,0 +1,29 @@
+//! What the vault holds of a grant.
+
+use flauth_otp::{Account, Details};
+use flauth_proto::AccountId;
+use serde::{Deserialize, Serialize};
+
+use super::{Contents, Entry};
+use crate::system::crypto::{Hex, StoredKey};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct GrantKey {
+    pub(crate) id: Hex,
+    pub(crate) key: StoredKey,
+    pub(crate) accounts: Vec<AccountId>,
+}
+
+impl GrantKey {
+    /// What belongs in the grant now: no HOTP account, and no notes, groups or sites.
+    pub(crate) fn entries(&self, contents: &Contents) -> Vec<Entry> {
+        let granted = contents.accounts.iter().filter(|entry| self.accounts.contains(&entry.id));
+        granted
+            .filter(|entry| entry.account.params.kind.period().is_some())
+            .map(|Entry { id, account }| {
+                let details = Details::named(&account.details.issuer, &account.details.name);
+                Entry { id: *id, account: Account { details, ..account.clone() } }
+            })
+            .collect()
+    }
+}
