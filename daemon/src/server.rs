@@ -98,6 +98,7 @@ impl Connection {
         loop {
             let body = self.receive().await?;
             if let Some(request) = LaterRequest::decode(&body).filter(|_| !is_stranger) {
+                drop(body);
                 self.send(&Box::pin(self.daemon.handle_later(&caller, request)).await).await?;
                 continue;
             }

@@ -6,13 +6,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::frame;
+use crate::{Credential, frame, sync::Change};
 
 /// The number of the variant that holds them.
 const VARIANT: u32 = 128;
 
 /// For the daemon and the clients of this release alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum LaterRequest {
     /// Whether the vault's device key is within reach, to be known before a PIN is typed.
     FindDeviceKey {
@@ -23,6 +23,13 @@ pub enum LaterRequest {
     ProbeKeyring {
         /// As above.
         may_ask: bool,
+    },
+    /// Sets sync up with proxies, or changes its password.
+    ChangeSync {
+        /// The PIN again.
+        credential: Credential,
+        /// What to change.
+        change: Change,
     },
 }
 
@@ -48,12 +55,17 @@ mod tests {
 
     #[test]
     fn their_bytes_stay_and_are_no_request_of_the_first_release() {
+        let change = Change::Password { password: Some("p".into()), webdav_password: None };
         for (request, body) in [
-            (LaterRequest::FindDeviceKey { may_ask: true }, [128, 0, 1]),
-            (LaterRequest::ProbeKeyring { may_ask: false }, [128, 1, 0]),
+            (LaterRequest::FindDeviceKey { may_ask: true }, vec![128, 0, 1]),
+            (LaterRequest::ProbeKeyring { may_ask: false }, vec![128, 1, 0]),
+            (
+                LaterRequest::ChangeSync { credential: Credential::Device, change },
+                vec![128, 2, 2, 1, 1, 1, b'p', 0],
+            ),
         ] {
             let mut sent = Vec::new();
-            frame::encode(&request.message(), &mut sent).unwrap();
+            frame::encode(&request.clone().message(), &mut sent).unwrap();
             assert_eq!(sent[4..], body);
             assert_eq!(LaterRequest::decode(&body), Some(request));
             assert!(frame::decode::<Request>(&body).is_err());

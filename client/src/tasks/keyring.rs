@@ -39,16 +39,13 @@ fn check(
 ) -> Result<Readiness, ClientError> {
     let mut send = |may_ask| match daemon.call::<()>(&request(may_ask).message()) {
         Err(ClientError::Daemon(Error::Keyring(error))) => Ok(Err(error)),
-        // A daemon of the first release tells only this way, and never lets a keyring ask.
-        Err(ClientError::Daemon(Error::UnknownRequest)) => match request(may_ask) {
-            LaterRequest::FindDeviceKey { .. } => Ok(Ok(())),
-            LaterRequest::ProbeKeyring { .. } => {
-                let found = daemon.call::<Diagnosis>(&Request::Diagnose)?.keyring;
-                Ok(found.or_else(|error| {
-                    (error == KeyringError::KeyMissing).then_some(()).ok_or(error)
-                }))
+        // A daemon of the first release can only diagnose, and never lets a keyring ask.
+        Err(ClientError::Daemon(Error::UnknownRequest)) => {
+            match daemon.call::<Diagnosis>(&Request::Diagnose).map(|found| found.keyring) {
+                Ok(Err(error)) if error != KeyringError::KeyMissing => Ok(Err(error)),
+                _ => Ok(Ok(())),
             }
-        },
+        }
         other => other.map(Ok),
     };
     match (send(false)?, announce) {

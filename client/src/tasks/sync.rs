@@ -30,10 +30,7 @@ pub(crate) enum Step {
 }
 
 impl Step {
-    pub(crate) fn after(
-        change: &Change,
-        reply: Result<SyncReply, Failure>,
-    ) -> Result<Self, Failure> {
+    pub(crate) fn after(reply: Result<SyncReply, Failure>) -> Result<Self, Failure> {
         let failure = match reply {
             Ok(SyncReply::Done) => return Ok(Self::Done),
             Ok(SyncReply::PasswordNeeded { suggestion }) => {
@@ -43,19 +40,12 @@ impl Step {
             Err(failure) => failure,
         };
         let Some(Error::Sync(error)) = failure.daemon_error() else { return Err(failure) };
-        let names_folder = matches!(change, Change::Connect { remote, .. } if matches!(**remote, Remote::Folder { .. }));
         match error {
             SyncError::WrongPassword => Ok(Self::WrongPassword(failure)),
             SyncError::WrongPhonePassword => Ok(Self::WrongPhonePassword(failure)),
             // Some servers answer a wrong password with 403.
             SyncError::LoginRefused | SyncError::Http { status: 403, .. } => {
                 Ok(Self::WrongLogin(failure))
-            }
-            // A daemon of an earlier release takes what carries the change for a folder.
-            SyncError::BadSetting { reason }
-                if !names_folder && reason.contains("absolute path") =>
-            {
-                Err(Error::UnknownRequest.into())
             }
             _ => Err(failure),
         }

@@ -6,6 +6,7 @@ use flauth_proto::{
     Credential, Error, FromReply, KeyringError, LaterRequest, Methods, Request, Role, State,
     Status, Unlocked,
 };
+use serde::Serialize;
 
 use super::keyring::{self, Readiness};
 use crate::connection::{ClientError, Connection};
@@ -65,11 +66,11 @@ impl Unlocking {
     }
 
     /// Sends the request that carries `credential`. After a failure, see [`Self::may_retry`].
-    pub(crate) fn answer<T: FromReply>(
+    pub(crate) fn answer<T: FromReply, R: Serialize>(
         &mut self,
         daemon: &mut Connection,
         credential: Credential,
-        request: impl FnOnce(Credential) -> Request,
+        request: impl FnOnce(Credential) -> R,
     ) -> Result<T, ClientError> {
         let gave_pin = matches!(&credential, Credential::Typed(typed) if typed.is_digits());
         let result = daemon.call(&request(credential));

@@ -61,10 +61,10 @@ pub(crate) fn check(role: &Role, request: &Request) -> Result<Presence, Error> {
 }
 
 /// None of these holds the vault open, and a token may send none.
-pub(crate) fn check_later(role: &Role, request: LaterRequest) -> Result<(), Error> {
+pub(crate) fn check_later(role: &Role, request: &LaterRequest) -> Result<(), Error> {
     let browser_may = match request {
         LaterRequest::FindDeviceKey { .. } => true,
-        LaterRequest::ProbeKeyring { .. } => false,
+        LaterRequest::ProbeKeyring { .. } | LaterRequest::ChangeSync { .. } => false,
     };
     match role {
         Role::Owner => Ok(()),

@@ -80,13 +80,22 @@ impl Daemon {
         caller: &Caller,
         request: LaterRequest,
     ) -> Result<Reply, Error> {
-        access::check_later(&caller.role, request)?;
-        Ok(match request {
-            LaterRequest::FindDeviceKey { may_ask } => self.check_keyring(may_ask).await?.into(),
-            LaterRequest::ProbeKeyring { may_ask } => {
-                self.device_keys.check(None, may_ask).await?.into()
-            }
-        })
+        access::check_later(&caller.role, &request)?;
+        self.state().look_at_files();
+        let served = async {
+            Ok(match request {
+                LaterRequest::FindDeviceKey { may_ask } => {
+                    self.check_keyring(may_ask).await?.into()
+                }
+                LaterRequest::ProbeKeyring { may_ask } => {
+                    self.device_keys.check(None, may_ask).await?.into()
+                }
+                LaterRequest::ChangeSync { credential, change } => {
+                    sync::set_up(self, credential, change).await?.into()
+                }
+            })
+        };
+        audit::PROGRAM.scope(caller.program.clone(), served).await
     }
 
     async fn serve(&self, caller: &Caller, request: Request) -> Result<Reply, Error> {

@@ -10,6 +10,7 @@ use flauth_otp::SecretText;
 use flauth_proto::{
     Credential, Error, FromReply, KeyringError, Methods, Request, State, Status, Unlocked,
 };
+use serde::Serialize;
 
 use super::Session;
 use crate::{
@@ -50,9 +51,9 @@ impl Session {
     }
 
     /// A request that carries the PIN. A person may try again after a wrong one.
-    pub(crate) fn with_proof<T: FromReply>(
+    pub(crate) fn with_proof<T: FromReply, R: Serialize>(
         &mut self,
-        request: impl Fn(Credential) -> Request,
+        request: impl Fn(Credential) -> R,
     ) -> Result<T, Failure> {
         loop {
             let credential = self.proven.take().map_or_else(|| self.credential(), Ok)?;

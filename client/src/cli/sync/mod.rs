@@ -7,7 +7,7 @@ mod report;
 mod setup;
 
 use flauth_proto::{
-    Request, State,
+    LaterRequest, Request, State,
     sync::{Change, Report, SyncReply, SyncRequest},
 };
 
@@ -97,8 +97,9 @@ fn is_locked(session: &mut Session) -> Result<bool, Failure> {
 }
 
 fn send(session: &mut Session, change: &Change) -> Result<Step, Failure> {
-    let request = |credential| Request::Sync(change.clone().into_request(credential));
-    Step::after(change, session.with_proof(request))
+    let request =
+        |credential| LaterRequest::ChangeSync { credential, change: change.clone() }.message();
+    Step::after(session.with_proof(request))
 }
 
 fn exchange(session: &mut Session, request: SyncRequest) -> Result<Report, Failure> {

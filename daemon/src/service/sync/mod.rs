@@ -5,7 +5,7 @@ mod round;
 use std::time::Duration;
 
 use flauth_proto::{
-    Error, Event,
+    Credential, Error, Event,
     sync::{Change, Remote, SyncError, SyncReply, SyncRequest, SyncStatus},
 };
 use tokio::time::sleep;
@@ -43,9 +43,8 @@ pub(crate) async fn handle(daemon: &Daemon, request: SyncRequest) -> Result<Sync
     match request {
         SyncRequest::Status => Ok(SyncReply::Status(status(daemon).await)),
         SyncRequest::Setup { credential, remote, password, phone } => {
-            // The proof is let go at once, as it would keep everyone else from unlocking.
-            drop(daemon.prove(credential).await?);
-            set_up(daemon, Change::of_setup(remote, password, phone)?).await
+            set_up(daemon, credential, Change::Connect { remote, password, phone, proxies: None })
+                .await
         }
         SyncRequest::Off => {
             let mut contents = daemon.state().vault()?.contents().clone();
@@ -63,8 +62,14 @@ pub(crate) async fn handle(daemon: &Daemon, request: SyncRequest) -> Result<Sync
     }
 }
 
-/// Stores nothing unless every check passes. The caller has checked the PIN.
-async fn set_up(daemon: &Daemon, change: Change) -> Result<SyncReply, Error> {
+/// Stores nothing unless every check passes.
+pub(super) async fn set_up(
+    daemon: &Daemon,
+    credential: Credential,
+    change: Change,
+) -> Result<SyncReply, Error> {
+    // The proof is let go at once, as it would keep everyone else from unlocking.
+    drop(daemon.prove(credential).await?);
     let runner = &daemon.sync;
     let (before, salts) =
         stored(daemon, |stored| (stored.settings().cloned(), stored.salts.clone()))?;
