@@ -53,10 +53,12 @@ pub(crate) fn seconds_left(validity: Validity) -> u64 {
     whole_seconds(time_until(validity.until))
 }
 
+/// What a person needs to carry a code somewhere.
+pub(crate) const CARRYING_TIME: Duration = Duration::from_secs(7);
+
 /// What is left of a code, if that is too little for a person to carry it somewhere. Of a short
 /// period, that is the last third.
 pub(crate) fn ends_soon(validity: Validity) -> Option<Duration> {
-    const CARRYING_TIME: Duration = Duration::from_secs(7);
     let period = Duration::from_secs(validity.until.saturating_sub(validity.from));
     let left = time_until(validity.until);
     (!left.is_zero() && left <= CARRYING_TIME.min(period / 3)).then_some(left)

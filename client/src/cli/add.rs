@@ -5,7 +5,7 @@ use std::{
     path::PathBuf,
 };
 
-use flauth_otp::{Account, Details, Kind, SecretText};
+use flauth_otp::{Account, Details, SecretText};
 use flauth_proto::{AddOutcome, Code, Request, Target, WhichCode};
 use zeroize::Zeroizing;
 
@@ -129,8 +129,7 @@ impl Add {
 fn add(session: &mut Session, account: Account) -> Result<(), Failure> {
     let (label, is_time_based) =
         (text::label(&account.details), account.params.kind.period().is_some());
-    let is_decimal_steam =
-        account.details.is_named_steam() && matches!(account.params.kind, Kind::Totp { .. });
+    let is_decimal_steam = tasks::add::is_decimal_steam(&account.details, &account.params);
     let id = match session.run(|daemon| tasks::add::add(daemon, account.clone()))? {
         AddOutcome::Refused(error) => return Err(error.into()),
         AddOutcome::Duplicate { id, label } => {

@@ -1,6 +1,6 @@
 //! Adding one account.
 
-use flauth_otp::{Account, Details, Params, Secret, SecretText, uri};
+use flauth_otp::{Account, Details, Kind, Params, Secret, SecretText, uri};
 use flauth_proto::{AddOutcome, Request};
 
 use super::Failure;
@@ -21,6 +21,11 @@ pub(crate) fn parse(typed: &SecretText) -> Result<Account, Failure> {
             secret: Secret::from_typed(text)?,
         },
     })
+}
+
+/// Steam refuses such an account's codes.
+pub(crate) fn is_decimal_steam(details: &Details, params: &Params) -> bool {
+    details.is_named_steam() && matches!(params.kind, Kind::Totp { .. })
 }
 
 pub(crate) fn add(daemon: &mut Connection, account: Account) -> Result<AddOutcome, ClientError> {

@@ -132,6 +132,8 @@ fn notifications_offer_accounts_after_an_unlock_never_hold_a_code_and_go_with_th
     tray.middle_click();
     let (offer, text) = notifier.wait_for("1 failed try");
     assert!(text.contains(r#"["0","Bank","1","GitHub"]"#), "{text}");
+    // GNOME hides those buttons until the pointer is over them.
+    assert!(text.contains("Click the padlock"), "{text}");
     let told = fs::read_to_string(home.path("dialog.log")).unwrap();
     assert!(
         ["5 tries left", "Wrong passphrase", "4 tries left"].iter().all(|part| told.contains(part)),

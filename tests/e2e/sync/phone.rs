@@ -197,13 +197,23 @@ fn a_server_cannot_test_guesses_at_a_secret_by_altering_the_file() {
 
 #[test]
 fn an_upload_by_the_phone_that_ours_runs_into_is_not_lost() {
+    the_phones_upload_replaces_ours_and_is_taken(423);
+}
+
+#[test]
+fn an_upload_by_the_phone_right_after_ours_is_taken_and_is_no_failure() {
+    the_phones_upload_replaces_ours_and_is_taken(201);
+}
+
+/// The server answers our upload with `status`.
+fn the_phones_upload_replaces_ours_and_is_taken(status: u16) {
     let server = Mock::start();
     let home = machine(&[&server.url], &[]);
     let mut theirs = Some(phone_file(&[&totp("Phone")], SYNC_PASSWORD));
     server.sabotage(move |seen, files| {
         let upload = theirs.take_if(|_| seen.method == "PUT" && seen.path.ends_with(PHONE_FILE))?;
         files.insert(seen.path.clone(), upload);
-        Some(Fault::Answer(answer(423, "", b"")))
+        Some(Fault::Answer(answer(status, "", b"")))
     });
     home.add(&totp("Finch"));
     sync(&home);

@@ -67,21 +67,6 @@ fn a_phone_file_that_our_upload_damaged_is_reported_and_heals() {
     assert_eq!(on_phone(&server.get(PHONE_FILE), SYNC_PASSWORD), issuers(&home));
 }
 
-#[test]
-fn an_upload_by_the_phone_right_after_ours_is_taken_and_is_no_failure() {
-    let server = Mock::start();
-    let home = machine(&[&server.url], &[]);
-    let mut theirs = Some(phone_file(&[&totp("Phone")], SYNC_PASSWORD));
-    server.sabotage(move |seen, files| {
-        let upload = theirs.take_if(|_| seen.method == "PUT" && seen.path.ends_with(PHONE_FILE))?;
-        files.insert(seen.path.clone(), upload);
-        Some(Fault::Answer(answer(201, "", b"")))
-    });
-    home.add(&totp("Finch"));
-    sync(&home);
-    assert_eq!(on_phone(&server.get(PHONE_FILE), SYNC_PASSWORD), ["Finch", "Phone"]);
-}
-
 /// The ration of automatic syncs is reckoned with these counts.
 #[test]
 fn a_sync_takes_two_requests_more_than_there_are_machines_and_seven_with_its_uploads() {

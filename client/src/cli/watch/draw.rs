@@ -26,7 +26,7 @@ use crate::{
 /// The filter, the bar and two lines at the foot.
 const CHROME_HEIGHT: u16 = 4;
 /// The next code shows, and the bar turns red, for this long.
-const LAST_SECONDS: Duration = Duration::from_secs(7);
+const LAST_SECONDS: Duration = text::CARRYING_TIME;
 /// Below this, the next code is shown at the foot and not in a column.
 const ROOMY_WIDTH: u16 = 64;
 const KEYS: [&str; 5] = ["Enter copy", "^R reveal", "Esc quit", "Tab copy next", "^L lock"];

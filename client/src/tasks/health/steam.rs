@@ -1,11 +1,12 @@
 //! Finding Steam accounts that are stored as decimal TOTP, whose codes Steam refuses.
 
-use flauth_otp::{Kind, Params};
+use flauth_otp::Params;
 use flauth_proto::{AccountInfo, Error, Request, Role};
 
 use super::Check;
 use crate::{
     connection::{ClientError, Connection},
+    tasks::add::is_decimal_steam,
     text,
 };
 
@@ -34,7 +35,7 @@ pub(super) fn checks() -> Vec<Check> {
 fn finding(AccountInfo { id, details, params }: &AccountInfo) -> Option<Result<String, String>> {
     let label = text::label(details);
     let remedy = format!("`flauthctl edit {id} --kind steam`");
-    if details.is_named_steam() && matches!(params.kind, Kind::Totp { .. }) {
+    if is_decimal_steam(details, params) {
         return Some(Err(format!(
             "{label} gives decimal codes, which Steam refuses. Run {remedy}, or give it another \
              issuer if it is not Steam's"

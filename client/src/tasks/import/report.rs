@@ -1,7 +1,7 @@
 //! What became of every entry in an import.
 
 use flauth_otp::{
-    Account, Kind,
+    Account,
     import::{self, MissingParts, Place, Warning},
 };
 use flauth_proto::{AccountId, AccountInfo, AddOutcome, Request};
@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::Opened;
 use crate::{
     connection::Connection,
+    tasks::add::is_decimal_steam,
     text::{self, counted, named},
 };
 
@@ -67,7 +68,7 @@ impl Report {
             match outcome {
                 AddOutcome::Added { same_secret_as, .. } => {
                     let Account { details, params, .. } = &entry.account;
-                    if details.is_named_steam() && matches!(params.kind, Kind::Totp { .. }) {
+                    if is_decimal_steam(details, params) {
                         self.warnings.push(format!(
                             "{} is set to decimal codes, which Steam refuses. If it is Steam's, \
                              use `flauthctl edit` with `--kind steam`",
