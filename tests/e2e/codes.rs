@@ -17,7 +17,7 @@ fn get_prints_the_bare_code_and_nothing_else() {
 }
 
 #[test]
-#[ignore = "needs oathtool"]
+#[ignore = "system: needs oathtool"]
 fn random_accounts_give_the_codes_that_oathtool_gives() {
     let home = Home::unlocked();
     let mut random = fastrand::Rng::with_seed(2);
@@ -47,7 +47,7 @@ fn random_accounts_give_the_codes_that_oathtool_gives() {
 }
 
 #[test]
-#[ignore = "needs faketime"]
+#[ignore = "system: needs faketime"]
 fn codes_at_a_known_time_are_the_known_codes() {
     let home = Home::new();
     let _daemon = home.start_daemon_at("2023-11-14 22:13:20");
@@ -150,7 +150,7 @@ fn without_a_terminal_a_locked_get_fails_at_once_and_costs_no_try() {
 }
 
 #[test]
-#[ignore = "needs strace"]
+#[ignore = "system: needs strace"]
 fn a_closed_standard_output_never_becomes_the_socket() {
     let home = Home::with_accounts(&[GITHUB]);
     let script = "strace -o calls -e trace=connect sh -c 'exec flauthctl get github >&-'";

@@ -61,7 +61,7 @@ fn a_daemon_left_from_an_older_install_is_restarted() {
 }
 
 #[test]
-#[ignore = "needs tmux, zsh and fish"]
+#[ignore = "system: needs tmux, zsh and fish"]
 fn each_shell_completes_commands_and_account_names_and_runs_nothing_from_a_name() {
     let home = Home::with_accounts(&[GITHUB, "otpauth://totp/$(touch pwned):`id`?secret=MFRGGZDF"]);
     home.ctl(&["manuals", "share"]).ok();
@@ -94,7 +94,7 @@ fn completion_never_prompts_or_starts_a_daemon() {
 }
 
 #[test]
-#[ignore = "needs man-db"]
+#[ignore = "system: needs man-db"]
 fn man_shows_a_page_for_each_command() {
     let home = Home::bare();
     home.ctl(&["manuals", "share"]).ok();

@@ -56,7 +56,7 @@ impl Drop for SmallDisk {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_full_disk_loses_nothing_and_does_not_shut_the_owner_out() {
     let home = Home::bare();
     let _disk = SmallDisk::mount(&home, home.data(""));
@@ -73,7 +73,7 @@ fn a_full_disk_loses_nothing_and_does_not_shut_the_owner_out() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_read_only_folder_loses_nothing() {
     let home = Home::new();
     // Without this capability, file modes bind root too.
@@ -108,7 +108,7 @@ fn with_own_mounts(home: &Home, script: &str) -> crate::support::Output {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_read_only_home_names_a_command_that_leads_to_the_codes_and_an_export() {
     let mut home = Home::bare();
     home.set("FLAUTH_HOME", home.path("Zoë's vault"));
@@ -132,7 +132,7 @@ fn a_read_only_home_names_a_command_that_leads_to_the_codes_and_an_export() {
 }
 
 #[test]
-#[ignore = "needs root and gnome-keyring"]
+#[ignore = "root: needs root and gnome-keyring"]
 fn new_keys_in_the_advised_copy_leave_the_real_vault_its_device_key() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -153,7 +153,7 @@ fn new_keys_in_the_advised_copy_leave_the_real_vault_its_device_key() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_folder_that_stops_taking_writes_checks_no_pin_and_says_what_does_work() {
     let home = Home::new();
     let _daemon = home
@@ -169,7 +169,7 @@ fn a_folder_that_stops_taking_writes_checks_no_pin_and_says_what_does_work() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn on_a_full_disk_a_token_can_be_revoked_and_no_refresh_token_is_spent() {
     let home = Home::with_accounts(&[GITHUB]);
     let script = r#"
@@ -208,7 +208,7 @@ fn with_failing(home: &Home, rule: &str, check: impl FnOnce()) {
 }
 
 #[test]
-#[ignore = "needs root and strace"]
+#[ignore = "root: needs root and strace"]
 fn a_failure_at_any_step_of_a_save_leaves_the_old_vault() {
     let home = Home::with_accounts(&[GITHUB, HOTP]);
     // A save syncs its file, renames it, and syncs the folder.
@@ -229,7 +229,7 @@ fn a_failure_at_any_step_of_a_save_leaves_the_old_vault() {
 }
 
 #[test]
-#[ignore = "needs root and strace"]
+#[ignore = "root: needs root and strace"]
 fn a_try_that_the_disk_does_not_confirm_is_not_checked() {
     let home = Home::unlocked();
     home.ctl(&["lock"]).ok();

@@ -88,7 +88,7 @@ impl<'a> Reader<'a> {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring, python3-dbusmock and tmux"]
+#[ignore = "system: needs gnome-keyring, python3-dbusmock and tmux"]
 fn a_finger_is_offered_first_and_falls_back_to_the_pin() {
     let home = Home::new();
     let (session, system) = (Bus::session(&home), Bus::system(&home));
@@ -123,7 +123,7 @@ fn a_finger_is_offered_first_and_falls_back_to_the_pin() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring and python3-dbusmock"]
+#[ignore = "system: needs gnome-keyring and python3-dbusmock"]
 fn a_finger_neither_proves_again_nor_beats_a_lockout_nor_gets_endless_tries() {
     let home = Home::bare();
     home.configure("[lock]\ngrace = '1h'\n[lockout]\nattempts = 2\nduration = '1h'");
@@ -157,7 +157,7 @@ fn a_finger_neither_proves_again_nor_beats_a_lockout_nor_gets_endless_tries() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring, python3-dbusmock and tmux"]
+#[ignore = "system: needs gnome-keyring, python3-dbusmock and tmux"]
 fn a_new_pin_works_although_the_fingerprints_key_is_lost() {
     let home = Home::new();
     let (session, system) = (Bus::session(&home), Bus::system(&home));

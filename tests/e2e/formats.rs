@@ -102,7 +102,7 @@ fn a_slot_of_one_lane_opens_and_its_successor_has_four() {
 }
 
 #[test]
-#[ignore = "needs faketime"]
+#[ignore = "system: needs faketime"]
 fn a_version_1_folder_keeps_its_token_its_sync_and_its_log() {
     let home = Home::new();
     let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/v1/in-use/.");
@@ -138,7 +138,7 @@ fn a_version_1_record_of_wrong_tries_still_counts() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn a_version_1_pin_slot_opens_with_its_keyring_entry() {
     let home = with_vault(VAULT_V1);
     let bus = Bus::session(&home);

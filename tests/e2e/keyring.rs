@@ -20,7 +20,7 @@ pub(crate) fn init_with_pin(home: &Home) -> String {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn a_pin_opens_the_vault_only_together_with_the_keyring() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -40,7 +40,7 @@ fn a_pin_opens_the_vault_only_together_with_the_keyring() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn a_locked_absent_or_silent_keyring_is_its_own_error_and_costs_no_try() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -71,7 +71,7 @@ fn a_locked_absent_or_silent_keyring_is_its_own_error_and_costs_no_try() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn an_emptied_keyring_gets_a_new_key_only_through_the_recovery_key() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -87,7 +87,7 @@ fn an_emptied_keyring_gets_a_new_key_only_through_the_recovery_key() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn with_a_locked_keyring_init_takes_a_passphrase() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -98,7 +98,7 @@ fn with_a_locked_keyring_init_takes_a_passphrase() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn a_passphrase_beside_the_pin_works_while_the_keyring_is_locked() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -116,7 +116,7 @@ fn a_passphrase_beside_the_pin_works_while_the_keyring_is_locked() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn a_vault_without_a_pin_opens_on_demand_until_it_gets_one() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -145,7 +145,7 @@ fn a_vault_without_a_pin_opens_on_demand_until_it_gets_one() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn rekey_replaces_the_device_key_and_one_that_cannot_be_removed_is_reported() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -166,7 +166,7 @@ fn rekey_replaces_the_device_key_and_one_that_cannot_be_removed_is_reported() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn a_locked_copy_of_a_device_key_that_was_removed_is_reported() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -192,7 +192,7 @@ fn copy_key_to_session_collection(home: &Home, keyring: &Keyring) {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn a_key_in_a_locked_collection_that_is_not_the_default_is_not_unlocked_for_a_script() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -218,7 +218,7 @@ fn a_key_in_a_locked_collection_that_is_not_the_default_is_not_unlocked_for_a_sc
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn with_no_keyring_the_old_device_key_is_not_said_to_be_in_one() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -232,7 +232,7 @@ fn with_no_keyring_the_old_device_key_is_not_said_to_be_in_one() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn a_key_in_a_keyring_that_has_given_way_to_another_is_reported_when_it_is_replaced() {
     let home = Home::new();
     let bus = Bus::session(&home);

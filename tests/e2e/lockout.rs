@@ -162,7 +162,7 @@ fn a_try_that_cannot_be_recorded_is_not_checked() {
 }
 
 #[test]
-#[ignore = "needs faketime"]
+#[ignore = "system: needs faketime"]
 fn moving_the_wall_clock_changes_neither_grace_nor_lockout() {
     let mut home = Home::bare();
     home.configure(LONG);

@@ -40,7 +40,7 @@ fn copy_programs(home: &Home) {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_locked_daemon_s_memory_holds_no_secret_key_or_passphrase() {
     let home = Home::new();
     let recovery_key = home.init();
@@ -75,7 +75,7 @@ fn a_locked_daemon_s_memory_holds_no_secret_key_or_passphrase() {
 }
 
 #[test]
-#[ignore = "needs root and gnome-keyring"]
+#[ignore = "root: needs root and gnome-keyring"]
 fn after_the_grace_its_memory_holds_no_pin_or_device_key() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -93,7 +93,7 @@ fn after_the_grace_its_memory_holds_no_pin_or_device_key() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn key_pages_are_locked_and_no_core_is_dumped() {
     let home = Home::unlocked();
     let field = |text: String, name: &str| {
@@ -111,7 +111,7 @@ fn key_pages_are_locked_and_no_core_is_dumped() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn an_ordinary_user_s_daemon_works_without_locked_memory_and_is_closed_to_that_user() {
     let home = Home::new();
     copy_programs(&home);
@@ -126,7 +126,7 @@ fn an_ordinary_user_s_daemon_works_without_locked_memory_and_is_closed_to_that_u
 }
 
 #[test]
-#[ignore = "needs root and python3"]
+#[ignore = "root: needs root and python3"]
 fn another_user_is_refused_even_where_the_file_modes_let_them_in() {
     let home = Home::new();
     let _daemon = home.start_daemon();
@@ -145,7 +145,7 @@ fn another_user_is_refused_even_where_the_file_modes_let_them_in() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_started_daemon_inherits_no_password() {
     let mut home = Home::new();
     for variable in ["FLAUTH_BACKUP_PASSWORD", "FLAUTH_WEBDAV_PASSWORD", "AWS_SECRET_ACCESS_KEY"] {
@@ -156,7 +156,7 @@ fn a_started_daemon_inherits_no_password() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_folder_that_another_user_owns_is_refused_and_is_to_be_kept() {
     let home = Home::new();
     std::os::unix::fs::chown(home.data(""), Some(NOBODY), None).unwrap();
@@ -166,7 +166,7 @@ fn a_folder_that_another_user_owns_is_refused_and_is_to_be_kept() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn after_import_export_sync_browser_and_token_use_its_memory_holds_nothing_either() {
     const SYNC_PASSWORD: &str = "gravel otter plum violin";
     let mut home = Home::new();

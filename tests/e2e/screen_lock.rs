@@ -46,7 +46,7 @@ fn holds_inhibitor(bus: &Bus) -> bool {
 }
 
 #[test]
-#[ignore = "needs python3-dbusmock"]
+#[ignore = "system: needs python3-dbusmock"]
 fn the_user_s_own_session_lock_locks_at_once() {
     let home = Home::new();
     let bus = Bus::system(&home);
@@ -75,7 +75,7 @@ fn the_user_s_own_session_lock_locks_at_once() {
 }
 
 #[test]
-#[ignore = "needs python3-dbusmock"]
+#[ignore = "system: needs python3-dbusmock"]
 fn suspend_is_held_back_until_the_keys_are_wiped_even_if_logind_came_late() {
     let home = Home::new();
     let bus = Bus::system(&home);
@@ -92,7 +92,7 @@ fn suspend_is_held_back_until_the_keys_are_wiped_even_if_logind_came_late() {
 }
 
 #[test]
-#[ignore = "needs python3-dbusmock"]
+#[ignore = "system: needs python3-dbusmock"]
 fn the_screensaver_and_a_logout_lock_at_once_even_if_the_bus_came_late() {
     let home = Home::unlocked();
     let bus = Bus::session(&home);

@@ -19,7 +19,7 @@ fn calls(home: &Home) -> String {
 }
 
 #[test]
-#[ignore = "needs systemd"]
+#[ignore = "system: needs systemd"]
 fn the_installed_units_are_valid_and_hardened_whatever_the_paths() {
     let mut home = Home::bare();
     let programs = home.path("odd $dir 100%");
@@ -42,7 +42,7 @@ fn the_installed_units_are_valid_and_hardened_whatever_the_paths() {
 }
 
 #[test]
-#[ignore = "needs systemd"]
+#[ignore = "system: needs systemd"]
 fn the_daemon_takes_systemd_s_socket_and_reports_ready() {
     let home = Home::new();
     let notifications = UnixDatagram::bind(home.path("notify")).unwrap();
@@ -107,7 +107,7 @@ fn install_command(home: &Home) -> String {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn install_sh_on_a_terminal_leads_to_a_first_code() {
     let (home, since) = (Home::new(), unix_now());
     let terminal = Tmux::run(&home, &install_command(&home));

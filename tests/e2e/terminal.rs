@@ -3,7 +3,7 @@
 use crate::support::{GITHUB, Home, PASSPHRASE, SECRET, Tmux, codes_since, unix_now};
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn init_and_add_ask_without_echoing() {
     let (home, since) = (Home::new(), unix_now());
     let terminal = Tmux::run(&home, "flauthctl init && flauthctl add");
@@ -33,7 +33,7 @@ fn init_and_add_ask_without_echoing() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn a_locked_get_asks_counts_down_a_lockout_and_carries_on() {
     let home = Home::new();
     home.configure("[lock]\ngrace = '1h'\n[lockout]\nattempts = 2\nduration = '1h'");
@@ -61,7 +61,7 @@ fn a_locked_get_asks_counts_down_a_lockout_and_carries_on() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn interrupting_a_prompt_restores_the_echo_and_costs_no_try() {
     let home = Home::with_accounts(&[GITHUB]);
     home.ctl(&["lock"]).ok();
@@ -76,7 +76,7 @@ fn interrupting_a_prompt_restores_the_echo_and_costs_no_try() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn several_matches_give_a_chooser_and_remove_asks() {
     let home = Home::with_accounts(&[
         GITHUB,
@@ -95,7 +95,7 @@ fn several_matches_give_a_chooser_and_remove_asks() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn passwd_asks_for_the_old_passphrase_once() {
     let home = Home::unlocked();
     let terminal = Tmux::run(&home, "flauthctl passwd");
@@ -107,7 +107,7 @@ fn passwd_asks_for_the_old_passphrase_once() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn a_second_pasted_uri_does_not_reach_the_shell() {
     let home = Home::unlocked();
     let terminal =
@@ -119,7 +119,7 @@ fn a_second_pasted_uri_does_not_reach_the_shell() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn trash_empty_destroys_only_what_it_showed() {
     let home = Home::with_accounts(&[GITHUB, "otpauth://totp/AWS:root?secret=MFRGGZDF"]);
     home.ctl(&["remove", "aws", "--yes"]).ok();
@@ -132,7 +132,7 @@ fn trash_empty_destroys_only_what_it_showed() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn a_new_pin_without_a_keyring_fails_before_it_is_typed() {
     let home = Home::unlocked();
     let terminal = Tmux::run(&home, "flauthctl passwd --pin");
@@ -141,7 +141,7 @@ fn a_new_pin_without_a_keyring_fails_before_it_is_typed() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn add_shows_a_person_two_codes_in_a_row_and_a_script_one() {
     let home = Home::new();
     let _daemon = home.start_daemon_at("2023-11-14 22:13:20");
@@ -154,7 +154,7 @@ fn add_shows_a_person_two_codes_in_a_row_and_a_script_one() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn a_mistyped_name_gets_a_suggestion_that_no_script_sees() {
     let home = Home::with_accounts(&[GITHUB]);
     for command in ["get", "rm"] {
@@ -169,7 +169,7 @@ fn a_mistyped_name_gets_a_suggestion_that_no_script_sees() {
 }
 
 #[test]
-#[ignore = "needs tmux and faketime"]
+#[ignore = "system: needs tmux and faketime"]
 fn the_log_is_in_local_time_for_a_person_and_in_utc_for_a_script() {
     let mut home = Home::new();
     let _daemon = home.start_daemon_at("2026-12-18 20:30:00");

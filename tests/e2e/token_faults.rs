@@ -34,7 +34,7 @@ fn edit_grants(home: &Home, edit: impl FnOnce(&mut Value)) {
 }
 
 #[test]
-#[ignore = "needs faketime"]
+#[ignore = "system: needs faketime"]
 fn a_clock_that_was_ahead_costs_no_token() {
     let (home, token) = with_token();
     for (offset, note) in [("+9h", "first"), ("+4000d", "second")] {
@@ -50,7 +50,7 @@ fn a_clock_that_was_ahead_costs_no_token() {
 }
 
 #[test]
-#[ignore = "needs faketime"]
+#[ignore = "system: needs faketime"]
 fn nor_does_it_cost_a_grant_as_the_first_release_stored_it() {
     let (home, token) = with_token();
     edit_grants(&home, |file| {
@@ -63,7 +63,7 @@ fn nor_does_it_cost_a_grant_as_the_first_release_stored_it() {
 }
 
 #[test]
-#[ignore = "needs faketime"]
+#[ignore = "system: needs faketime"]
 fn a_wrong_clock_lengthens_no_token() {
     let home = Home::with_accounts(&[GITHUB]);
     let brief = |name, more: &[&str]| {
@@ -86,7 +86,7 @@ fn a_wrong_clock_lengthens_no_token() {
 }
 
 #[test]
-#[ignore = "needs faketime"]
+#[ignore = "system: needs faketime"]
 fn a_renewal_under_a_clock_that_is_ahead_does_not_shorten_the_refresh_token() {
     let home = Home::with_accounts(&[GITHUB]);
     let pair = create(&home, "ci", &["--account", "github", "--renewable", "12h"]).ok();

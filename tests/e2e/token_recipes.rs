@@ -191,7 +191,7 @@ fn flauthctl_alone_does_all_that_a_token_can() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_container_needs_only_the_shared_folder_read_only() {
     let (home, _relay) = serving();
     let inside = recipe("docker run").split_once("IMAGE").unwrap().1;
@@ -203,7 +203,7 @@ fn a_container_needs_only_the_shared_folder_read_only() {
 }
 
 #[test]
-#[ignore = "needs root and openssh-server"]
+#[ignore = "root: needs root and openssh-server"]
 fn the_shared_socket_can_be_forwarded_over_ssh() {
     let (mut home, _relay) = serving();
     with_ssh(&mut home, "PUBLIC-KEY");
@@ -213,7 +213,7 @@ fn the_shared_socket_can_be_forwarded_over_ssh() {
 }
 
 #[test]
-#[ignore = "needs root and openssh-server"]
+#[ignore = "root: needs root and openssh-server"]
 fn a_hosted_runner_s_key_gets_the_token_s_codes_and_nothing_else() {
     let (mut home, token) = with_token();
     home.unlock(PASSPHRASE).ok();

@@ -238,7 +238,7 @@ fn fresh_never_repeats_a_code_between_parallel_callers_or_across_a_restart() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn between_requests_the_daemon_s_memory_holds_neither_the_secret_nor_the_token() {
     let (home, token) = with_token();
     ctl(&home, &token, &["get", "github"]).ok();

@@ -71,7 +71,7 @@ fn every_detail_the_order_and_the_trash_come_back_with_either_key() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring and tmux"]
+#[ignore = "system: needs gnome-keyring and tmux"]
 fn a_pin_vaults_backup_takes_the_recovery_key_on_a_terminal_and_never_the_pin() {
     let lost = Home::new();
     let bus = Bus::session(&lost);

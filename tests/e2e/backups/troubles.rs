@@ -57,7 +57,7 @@ fn a_deleted_folder_is_noticed_with_no_change() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn an_unmounted_drive_is_no_trouble_until_there_is_a_change_and_its_bare_place_stays_empty() {
     let home = Home::new();
     let (_disk, _) = on_small_disk(&home);
@@ -82,7 +82,7 @@ fn an_unmounted_drive_is_no_trouble_until_there_is_a_change_and_its_bare_place_s
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_full_drive_keeps_the_older_backups() {
     let home = Home::new();
     let (_disk, key) = on_small_disk(&home);
@@ -92,7 +92,7 @@ fn a_full_drive_keeps_the_older_backups() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_read_only_drive_is_told_of() {
     let home = Home::new();
     let (_disk, key) = on_small_disk(&home);
@@ -102,7 +102,7 @@ fn a_read_only_drive_is_told_of() {
 }
 
 #[test]
-#[ignore = "needs root and strace"]
+#[ignore = "root: needs root and strace"]
 fn a_folder_that_hangs_delays_no_code_lock_unlock_or_exit() {
     let (home, _) = backed_up();
     home.ctl(&["stop"]).ok();

@@ -56,7 +56,7 @@ fn an_unlock_makes_up_for_a_crash_or_a_lost_file_and_otherwise_writes_nothing() 
 }
 
 #[test]
-#[ignore = "needs gnome-keyring"]
+#[ignore = "system: needs gnome-keyring"]
 fn a_backup_holds_no_pin_slot_sync_credential_or_token_key() {
     let mut home = Home::new();
     home.set("FLAUTH_BACKUP_PASSWORD", "wombat lantern oblique 7 ferry");

@@ -39,7 +39,7 @@ fn a_display_that_is_gone_is_an_error() {
 }
 
 #[test]
-#[ignore = "needs xvfb and xclip"]
+#[ignore = "system: needs xvfb and xclip"]
 fn an_x11_copy_outlives_the_command_is_marked_secret_and_is_never_printed() {
     let mut home = home_clearing_after("0");
     home.add(GITHUB);
@@ -58,7 +58,7 @@ fn an_x11_copy_outlives_the_command_is_marked_secret_and_is_never_printed() {
 }
 
 #[test]
-#[ignore = "needs xvfb and xclip"]
+#[ignore = "system: needs xvfb and xclip"]
 fn the_keeper_has_no_code_in_its_arguments_and_nothing_of_its_caller() {
     let mut home = home_clearing_after("'1h'");
     let _display = Xvfb::start(&mut home);
@@ -76,7 +76,7 @@ fn the_keeper_has_no_code_in_its_arguments_and_nothing_of_its_caller() {
 }
 
 #[test]
-#[ignore = "needs xvfb and xclip"]
+#[ignore = "system: needs xvfb and xclip"]
 fn an_x11_copy_is_cleared_in_time_but_a_later_copy_is_left_alone() {
     let mut home = home_clearing_after("'1s'");
     let _display = Xvfb::start(&mut home);
@@ -96,7 +96,7 @@ fn an_x11_copy_is_cleared_in_time_but_a_later_copy_is_left_alone() {
 }
 
 #[test]
-#[ignore = "needs xvfb and xclip"]
+#[ignore = "system: needs xvfb and xclip"]
 fn a_code_that_is_about_to_end_is_waited_out() {
     let mut home = home_clearing_after("0");
     home.add(HASTY);
@@ -109,7 +109,7 @@ fn a_code_that_is_about_to_end_is_waited_out() {
 }
 
 #[test]
-#[ignore = "needs sway and wl-clipboard"]
+#[ignore = "system: needs sway and wl-clipboard"]
 fn a_wayland_copy_is_marked_secret_and_its_keeper_ends_when_it_is_replaced() {
     let mut home = home_clearing_after("0");
     let _compositor = rig::sway(&mut home);
@@ -152,7 +152,7 @@ fn a_wl_copy_that_never_gets_the_focus_is_ended_so_that_no_code_lands_later() {
 }
 
 #[test]
-#[ignore = "needs xvfb and xclip"]
+#[ignore = "system: needs xvfb and xclip"]
 fn an_x11_display_that_the_compositor_ignores_does_not_count_as_a_copy() {
     let mut home = Home::with_accounts(&[STEADY]);
     let _display = Xvfb::start(&mut home);
@@ -163,7 +163,7 @@ fn an_x11_display_that_the_compositor_ignores_does_not_count_as_a_copy() {
 }
 
 #[test]
-#[ignore = "needs sway and wl-clipboard"]
+#[ignore = "system: needs sway and wl-clipboard"]
 fn without_data_control_wl_copy_copies_and_clears_only_our_own_code() {
     let mut home = home_clearing_after("'1s'");
     let _compositor = rig::sway(&mut home);
@@ -193,7 +193,7 @@ fn without_data_control_wl_copy_copies_and_clears_only_our_own_code() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn over_ssh_the_code_goes_to_the_terminal_and_no_copy_is_claimed() {
     let home = Home::with_accounts(&[STEADY]);
     let tmux =

@@ -22,7 +22,7 @@ fn get_while(home: &Home, user: impl FnOnce()) -> Output {
 }
 
 #[test]
-#[ignore = "needs xvfb, xdotool and pinentry-gtk2"]
+#[ignore = "system: needs xvfb, xdotool and pinentry-gtk2"]
 fn a_dialog_unlocks_for_a_command_without_a_terminal_and_cancelling_costs_no_try() {
     let mut home = locked_home();
     let _display = Xvfb::start(&mut home);
@@ -35,7 +35,7 @@ fn a_dialog_unlocks_for_a_command_without_a_terminal_and_cancelling_costs_no_try
 }
 
 #[test]
-#[ignore = "needs xvfb, xdotool, pinentry-tty and pinentry-gtk2"]
+#[ignore = "system: needs xvfb, xdotool, pinentry-tty and pinentry-gtk2"]
 fn a_pinentry_that_needs_a_terminal_gives_way_to_one_with_a_window() {
     let mut home = locked_home();
     let _display = Xvfb::start(&mut home);
@@ -54,7 +54,7 @@ fn a_pinentry_that_needs_a_terminal_gives_way_to_one_with_a_window() {
 }
 
 #[test]
-#[ignore = "needs tmux and pinentry-curses"]
+#[ignore = "system: needs tmux and pinentry-curses"]
 fn with_no_display_the_dialog_uses_the_terminal_and_shows_the_tries_left() {
     let home = locked_home();
     let tmux = Tmux::run(&home, "FLAUTH_PINENTRY=pinentry-curses flauthctl get bank --pinentry");

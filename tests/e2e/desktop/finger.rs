@@ -19,7 +19,7 @@ fn lock_behind_finger(home: &Home) {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring, python3-dbusmock, xvfb, xdotool and pinentry-gtk2"]
+#[ignore = "system: needs gnome-keyring, python3-dbusmock, xvfb, xdotool and pinentry-gtk2"]
 fn a_finger_closes_the_trays_dialog_and_a_wrong_one_leaves_it_up_for_the_pin() {
     let mut home = Home::new();
     let _display = Xvfb::start(&mut home);
@@ -43,7 +43,7 @@ fn a_finger_closes_the_trays_dialog_and_a_wrong_one_leaves_it_up_for_the_pin() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring, python3-dbusmock and tmux"]
+#[ignore = "system: needs gnome-keyring, python3-dbusmock and tmux"]
 fn the_live_list_offers_the_reader_at_the_start_and_later_on_enter() {
     let home = Home::new();
     let (session, system) = (Bus::session(&home), Bus::system(&home));
@@ -63,7 +63,7 @@ fn the_live_list_offers_the_reader_at_the_start_and_later_on_enter() {
 }
 
 #[test]
-#[ignore = "needs gnome-keyring, python3-dbusmock, xvfb and pinentry-gtk2"]
+#[ignore = "system: needs gnome-keyring, python3-dbusmock, xvfb and pinentry-gtk2"]
 fn a_finger_answers_the_dialog_of_a_hotkey() {
     let mut home = Home::new();
     let _display = Xvfb::start(&mut home);

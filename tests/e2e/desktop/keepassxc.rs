@@ -61,7 +61,7 @@ fn answering_after(
 }
 
 #[test]
-#[ignore = "needs keepassxc, xvfb and xdotool"]
+#[ignore = "system: needs keepassxc, xvfb and xdotool"]
 fn a_pin_works_once_the_user_allows_it_and_a_refusal_costs_no_try() {
     let mut home = Home::new();
     let _display = Xvfb::start(&mut home);
@@ -78,7 +78,7 @@ fn a_pin_works_once_the_user_allows_it_and_a_refusal_costs_no_try() {
 }
 
 #[test]
-#[ignore = "needs keepassxc, xvfb and xdotool"]
+#[ignore = "system: needs keepassxc, xvfb and xdotool"]
 fn its_question_holds_up_no_other_client_and_doctor_raises_none() {
     let mut home = Home::new();
     let _display = Xvfb::start(&mut home);
@@ -95,7 +95,7 @@ fn its_question_holds_up_no_other_client_and_doctor_raises_none() {
 }
 
 #[test]
-#[ignore = "needs keepassxc, xvfb and xdotool"]
+#[ignore = "system: needs keepassxc, xvfb and xdotool"]
 fn a_locked_database_asks_a_person_for_its_password_and_never_a_script() {
     let mut home = Home::new();
     let _display = Xvfb::start(&mut home);

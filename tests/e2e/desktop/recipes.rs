@@ -23,7 +23,7 @@ fn locked_desktop() -> (Home, Xvfb) {
 }
 
 #[test]
-#[ignore = "needs rofi, suckless-tools, xvfb, xdotool, xclip and pinentry-gtk2"]
+#[ignore = "system: needs rofi, suckless-tools, xvfb, xdotool, xclip and pinentry-gtk2"]
 fn the_rofi_and_dmenu_lines_unlock_and_copy_the_chosen_code() {
     let (home, _display) = locked_desktop();
     for (launcher, code) in ["rofi", "dmenu"].into_iter().zip(STEADY_CODES) {
@@ -48,7 +48,7 @@ fn the_rofi_and_dmenu_lines_unlock_and_copy_the_chosen_code() {
 }
 
 #[test]
-#[ignore = "needs fzf, tmux, xvfb and xclip"]
+#[ignore = "system: needs fzf, tmux, xvfb and xclip"]
 fn the_fzf_line_unlocks_and_copies_the_chosen_code() {
     let (home, _display) = locked_desktop();
     let tmux = Tmux::run(&home, recipe("fzf"));

@@ -39,7 +39,7 @@ fn without_a_session_bus_it_says_so() {
 }
 
 #[test]
-#[ignore = "needs dbus, xvfb, xdotool, xclip, xfce4-panel and pinentry-gtk2"]
+#[ignore = "system: needs dbus, xvfb, xdotool, xclip, xfce4-panel and pinentry-gtk2"]
 fn on_a_real_panel_clicks_unlock_the_vault_and_copy_a_code() {
     let mut home = Home::with_accounts(&[GITHUB]);
     home.ctl(&["lock"]).ok();
@@ -85,7 +85,7 @@ fn on_a_real_panel_clicks_unlock_the_vault_and_copy_a_code() {
 }
 
 #[test]
-#[ignore = "needs dbus"]
+#[ignore = "system: needs dbus"]
 fn the_menu_follows_the_vault_with_favourites_first_and_no_names_while_locked() {
     let home = Home::with_accounts(&[GITHUB]);
     let bus = Bus::session(&home);
@@ -118,7 +118,7 @@ fn the_menu_follows_the_vault_with_favourites_first_and_no_names_while_locked() 
 }
 
 #[test]
-#[ignore = "needs dbus, python3-dbusmock, xvfb and xclip"]
+#[ignore = "system: needs dbus, python3-dbusmock, xvfb and xclip"]
 fn notifications_offer_accounts_after_an_unlock_never_hold_a_code_and_go_with_the_lock() {
     let mut home = Home::with_accounts(&[STEADY, GITHUB]);
     home.ctl(&["lock"]).ok();
@@ -151,7 +151,7 @@ fn notifications_offer_accounts_after_an_unlock_never_hold_a_code_and_go_with_th
 }
 
 #[test]
-#[ignore = "needs dbus, python3-dbusmock, xvfb and xclip"]
+#[ignore = "system: needs dbus, python3-dbusmock, xvfb and xclip"]
 fn a_click_on_a_code_that_is_about_to_end_says_so_and_copies_the_next() {
     let mut home = Home::with_accounts(&[HASTY]);
     let _display = Xvfb::start(&mut home);
@@ -172,7 +172,7 @@ fn a_click_on_a_code_that_is_about_to_end_says_so_and_copies_the_next() {
 }
 
 #[test]
-#[ignore = "needs dbus and python3-dbusmock"]
+#[ignore = "system: needs dbus and python3-dbusmock"]
 fn with_neither_a_panel_nor_a_dialog_the_launcher_entry_explains_in_a_notification() {
     let mut home = Home::new();
     home.set("FLAUTH_PINENTRY", "pinentry-missing");
@@ -183,7 +183,7 @@ fn with_neither_a_panel_nor_a_dialog_the_launcher_entry_explains_in_a_notificati
 }
 
 #[test]
-#[ignore = "needs dbus"]
+#[ignore = "system: needs dbus"]
 fn a_lockout_is_shown_and_asks_for_no_pin() {
     let mut home = Home::bare();
     home.configure("[lockout]\nattempts = 1\nduration = '1h'");
@@ -201,7 +201,7 @@ fn a_lockout_is_shown_and_asks_for_no_pin() {
 }
 
 #[test]
-#[ignore = "needs dbus and gnome-keyring"]
+#[ignore = "system: needs dbus and gnome-keyring"]
 fn a_vault_without_a_pin_opens_with_no_dialog_and_a_failed_copy_is_shown() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -216,7 +216,7 @@ fn a_vault_without_a_pin_opens_with_no_dialog_and_a_failed_copy_is_shown() {
 }
 
 #[test]
-#[ignore = "needs dbus, xvfb, xdotool and pinentry-gtk2"]
+#[ignore = "system: needs dbus, xvfb, xdotool and pinentry-gtk2"]
 fn the_dialog_closes_when_the_vault_is_unlocked_elsewhere() {
     let mut home = Home::unlocked();
     home.ctl(&["lock"]).ok();
@@ -230,7 +230,7 @@ fn the_dialog_closes_when_the_vault_is_unlocked_elsewhere() {
 }
 
 #[test]
-#[ignore = "needs dbus and python3-dbusmock"]
+#[ignore = "system: needs dbus and python3-dbusmock"]
 fn it_registers_with_a_panel_that_comes_late_and_again_when_that_restarts() {
     let home = Home::new();
     let bus = Bus::session(&home);
@@ -241,7 +241,7 @@ fn it_registers_with_a_panel_that_comes_late_and_again_when_that_restarts() {
 }
 
 #[test]
-#[ignore = "needs dbus"]
+#[ignore = "system: needs dbus"]
 fn an_idle_tray_lets_the_vault_lock() {
     let home = Home::with_accounts(&[GITHUB]);
     let bus = Bus::session(&home);
@@ -267,7 +267,7 @@ fn await_stillness(pid: u32) {
 }
 
 #[test]
-#[ignore = "needs dbus"]
+#[ignore = "system: needs dbus"]
 fn it_leaves_a_stopped_daemon_alone_without_polling_and_finds_the_next_one() {
     let mut home = Home::with_accounts(&[GITHUB]);
     scripted_dialog(&mut home, &[PASSPHRASE]);
@@ -296,7 +296,7 @@ fn it_leaves_a_stopped_daemon_alone_without_polling_and_finds_the_next_one() {
 }
 
 #[test]
-#[ignore = "needs dbus"]
+#[ignore = "system: needs dbus"]
 fn it_ends_with_the_session() {
     let home = Home::new();
     let bus = Bus::session(&home);

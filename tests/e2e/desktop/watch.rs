@@ -34,7 +34,7 @@ fn without_a_terminal_it_points_to_list() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn a_bare_flauthctl_hides_codes_until_they_are_selected_or_revealed() {
     let (home, since) = (Home::with_accounts(&[GITHUB, AWS]), unix_now());
     let tmux = Tmux::run(&home, "flauthctl");
@@ -55,7 +55,7 @@ fn a_bare_flauthctl_hides_codes_until_they_are_selected_or_revealed() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn codes_roll_over_and_the_next_one_shows_in_the_last_seconds() {
     let quick = format!("{GITHUB}&period=2");
     let home = Home::with_accounts(&[&quick]);
@@ -73,7 +73,7 @@ fn codes_roll_over_and_the_next_one_shows_in_the_last_seconds() {
 }
 
 #[test]
-#[ignore = "needs tmux, xvfb and xclip"]
+#[ignore = "system: needs tmux, xvfb and xclip"]
 fn typing_filters_and_enter_copies_and_only_that_uses_up_a_hotp_code() {
     let mut home = Home::with_accounts(&[GITHUB, STEADY]);
     let _display = Xvfb::start(&mut home);
@@ -89,7 +89,7 @@ fn typing_filters_and_enter_copies_and_only_that_uses_up_a_hotp_code() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn a_lock_blanks_the_list_and_the_pin_brings_it_back() {
     let home = Home::with_accounts(&[GITHUB]);
     let tmux = Tmux::run(&home, "flauthctl watch github");
@@ -114,7 +114,7 @@ fn a_lock_blanks_the_list_and_the_pin_brings_it_back() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn a_lockout_counts_down() {
     let home = Home::bare();
     home.configure("[lockout]\nattempts = 1\nduration = '1h'");
@@ -129,7 +129,7 @@ fn a_lockout_counts_down() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn it_holds_the_vault_open_only_while_it_has_the_focus_and_runs() {
     let home = Home::with_accounts(&[GITHUB]);
     let tmux = Tmux::run(&home, "flauthctl watch");
@@ -147,7 +147,7 @@ fn it_holds_the_vault_open_only_while_it_has_the_focus_and_runs() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn a_list_that_nobody_touches_lets_the_vault_lock() {
     let home = Home::with_accounts(&[&format!("{GITHUB}&period=1")]);
     let tmux = Tmux::run(&home, "flauthctl watch");
@@ -157,7 +157,7 @@ fn a_list_that_nobody_touches_lets_the_vault_lock() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn it_follows_changes_and_outlives_the_daemon() {
     let home = Home::unlocked();
     let tmux = Tmux::run(&home, "flauthctl watch");
@@ -175,7 +175,7 @@ fn it_follows_changes_and_outlives_the_daemon() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn ten_thousand_accounts_fit_forty_columns_without_colour_and_names_stay_text() {
     let home = Home::unlocked();
     let account = |n: u32| {
@@ -204,7 +204,7 @@ fn ten_thousand_accounts_fit_forty_columns_without_colour_and_names_stay_text() 
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn the_terminal_is_restored_after_a_key_or_a_signal() {
     let home = Home::with_accounts(&[GITHUB]);
     for signal in [None, Some(Signal::TERM), Some(Signal::HUP), Some(Signal::INT)] {
@@ -223,7 +223,7 @@ fn the_terminal_is_restored_after_a_key_or_a_signal() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn ctrl_z_gives_the_terminal_and_the_vault_back_until_fg() {
     let home = Home::with_accounts(&[GITHUB]);
     let tmux = Tmux::run(&home, "set -m; flauthctl watch; echo paused; read line; fg");
@@ -236,7 +236,7 @@ fn ctrl_z_gives_the_terminal_and_the_vault_back_until_fg() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn the_rest_of_a_pin_does_not_land_in_the_filter_when_the_vault_opens_meanwhile() {
     let home = Home::with_accounts(&[GITHUB]);
     home.ctl(&["lock"]).ok();
@@ -251,7 +251,7 @@ fn the_rest_of_a_pin_does_not_land_in_the_filter_when_the_vault_opens_meanwhile(
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn a_filter_typed_straight_after_the_pin_is_kept() {
     let home = Home::with_accounts(&[GITHUB, AWS]);
     home.ctl(&["lock"]).ok();

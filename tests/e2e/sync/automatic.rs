@@ -31,7 +31,7 @@ fn a_folder_is_watched_for_other_machines_and_the_phone() {
 }
 
 #[test]
-#[ignore = "needs root and strace"]
+#[ignore = "root: needs root and strace"]
 fn a_change_in_a_folder_just_before_its_watch_begins_is_not_missed() {
     let home = Home::unlocked();
     let (folder, pid) = (home.path("shared"), home.status()["pid"].to_string());
@@ -158,7 +158,7 @@ fn a_sync_that_a_lock_cuts_short_still_uses_up_the_ration() {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_lock_during_a_request_leaves_no_secret_in_memory() {
     let server = Mock::start();
     let home = stuck_in_an_upload(&server);

@@ -31,7 +31,7 @@ fn silent_at(address: SocketAddr) -> (TcpListener, Vec<TcpStream>) {
 }
 
 #[test]
-#[ignore = "needs root"]
+#[ignore = "root: needs root"]
 fn a_silent_ipv6_address_gives_way_to_ipv4() {
     let server = Mock::start();
     let port = server.url.rsplit(':').next().unwrap();
@@ -90,7 +90,7 @@ impl Proxy {
 }
 
 #[test]
-#[ignore = "needs apache2-bin, openssl, tinyproxy-bin and microsocks"]
+#[ignore = "system: needs apache2-bin, openssl, tinyproxy-bin and microsocks"]
 fn the_proxy_of_the_shell_that_ran_setup_is_used_by_a_daemon_that_never_had_it() {
     let (plain, secure) = (Mock::start(), Server::apache("Basic"));
     let (url, authority) = (secure.url(), secure.home.path("ca.pem"));
@@ -120,7 +120,7 @@ fn the_proxy_of_the_shell_that_ran_setup_is_used_by_a_daemon_that_never_had_it()
 }
 
 #[test]
-#[ignore = "needs tinyproxy-bin"]
+#[ignore = "system: needs tinyproxy-bin"]
 fn without_a_stored_proxy_the_daemon_takes_that_of_the_shell_that_starts_it() {
     let (server, proxy) = (Mock::start(), Proxy::start("tinyproxy"));
     let mut home = machine(&[&server.url, "--allow-http"], &[]);
@@ -201,7 +201,7 @@ fn a_method_or_a_size_that_the_server_does_not_take_is_not_blamed_on_rights_or_r
 }
 
 #[test]
-#[ignore = "needs apache2-bin, openssl and faketime"]
+#[ignore = "system: needs apache2-bin, openssl and faketime"]
 fn a_certificate_that_only_our_clock_puts_out_of_date_is_blamed_on_the_clock() {
     let server = Server::apache("Basic");
     let authority = server.home.path("ca.pem");

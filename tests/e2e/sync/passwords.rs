@@ -245,7 +245,7 @@ fn a_file_that_does_not_name_our_password_as_retired_is_not_followed() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn on_a_terminal_it_asks_for_what_has_changed() {
     let server = Mock::start();
     let homes = ["Finch", "Heron"].map(|name| machine(&[&server.url], &[&totp(name)]));

@@ -109,25 +109,25 @@ fn sync_until_clean(home: &Home) {
 }
 
 #[test]
-#[ignore = "needs rclone and curl"]
+#[ignore = "system: needs rclone and curl"]
 fn machines_converge_through_rclone() {
     machines_converge_and_a_stale_phone_only_adds(&Server::rclone(), &[]);
 }
 
 #[test]
-#[ignore = "needs tests/install-webdav-servers and curl"]
+#[ignore = "system: needs copyparty and curl"]
 fn machines_converge_through_copyparty() {
     machines_converge_and_a_stale_phone_only_adds(&Server::copyparty("rwd"), &[]);
 }
 
 #[test]
-#[ignore = "needs tests/install-webdav-servers and curl"]
+#[ignore = "system: needs WsgiDAV and curl"]
 fn machines_converge_through_wsgidav() {
     machines_converge_and_a_stale_phone_only_adds(&Server::wsgidav(), &[]);
 }
 
 #[test]
-#[ignore = "needs tests/install-webdav-servers"]
+#[ignore = "system: needs copyparty"]
 fn copyparty_is_found_out_where_it_keeps_an_upload_under_another_name() {
     let server = Server::copyparty("rw");
     let home = machine(&[&server.url()], &[&totp("Finch")]);
@@ -139,7 +139,7 @@ fn copyparty_is_found_out_where_it_keeps_an_upload_under_another_name() {
 }
 
 #[test]
-#[ignore = "needs apache2-bin, openssl and curl"]
+#[ignore = "system: needs apache2-bin, openssl and curl"]
 fn machines_converge_through_apache_over_tls() {
     let server = Server::apache("Basic");
     let authority = server.home.path("ca.pem");
@@ -147,7 +147,7 @@ fn machines_converge_through_apache_over_tls() {
 }
 
 #[test]
-#[ignore = "needs apache2-bin, openssl and curl"]
+#[ignore = "system: needs apache2-bin, openssl and curl"]
 fn a_rolled_back_or_tampered_file_costs_no_account() {
     let server = Server::apache("Basic");
     let (url, authority) = (server.url(), server.home.path("ca.pem"));
@@ -180,7 +180,7 @@ fn a_rolled_back_or_tampered_file_costs_no_account() {
 }
 
 #[test]
-#[ignore = "needs rclone"]
+#[ignore = "system: needs rclone"]
 fn a_server_killed_in_the_middle_of_an_upload_costs_no_account() {
     let mut server = Server::rclone();
     let stalls = Arc::new(AtomicBool::new(false));
@@ -229,7 +229,7 @@ fn stalling_relay(port: u16, stalls: Arc<AtomicBool>) -> String {
 }
 
 #[test]
-#[ignore = "needs apache2-bin and openssl"]
+#[ignore = "system: needs apache2-bin and openssl"]
 fn only_a_trusted_or_pinned_certificate_is_accepted() {
     let server = Server::apache("Basic");
     certificate(&server.home, "stranger", "");
@@ -254,7 +254,7 @@ fn only_a_trusted_or_pinned_certificate_is_accepted() {
 }
 
 #[test]
-#[ignore = "needs apache2-bin and openssl"]
+#[ignore = "system: needs apache2-bin and openssl"]
 fn a_server_that_wants_digest_is_named_and_not_called_a_wrong_password() {
     let server = Server::apache("Digest");
     let authority = server.home.path("ca.pem");
@@ -263,7 +263,7 @@ fn a_server_that_wants_digest_is_named_and_not_called_a_wrong_password() {
 }
 
 #[test]
-#[ignore = "needs rclone and openssl"]
+#[ignore = "system: needs rclone and openssl"]
 fn openssl_opens_the_phones_file() {
     let server = Server::rclone();
     let home = machine(&[&server.url()], &[&totp("Finch"), &hotp("Door")]);

@@ -80,7 +80,7 @@ fn a_copied_vault_that_is_locked_is_not_said_to_have_no_sync() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn on_a_terminal_setup_offers_a_password_and_asks_for_the_phones() {
     let server = Mock::start();
     server.put(PHONE_FILE, phone_file(&[&totp("Phone")], "493817"));

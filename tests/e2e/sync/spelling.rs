@@ -17,7 +17,7 @@ fn lines_of(server: &Mock, home: &Home) -> Vec<String> {
 }
 
 #[test]
-#[ignore = "needs openssl"]
+#[ignore = "system: needs openssl"]
 fn the_phones_file_keeps_each_spelling_whichever_machine_writes_it() {
     let server = Mock::start();
     let theirs = [SPARE_BITS, PADDED, ODD_LENGTH].map(line);

@@ -44,7 +44,7 @@ fn opens_now(home: &Home, key: &str) -> bool {
 }
 
 #[test]
-#[ignore = "needs swtpm and gnome-keyring"]
+#[ignore = "system: needs swtpm and gnome-keyring"]
 fn enabling_rekeys_names_what_gets_round_the_chip_and_disabling_undoes_it() {
     beside_chip(|home, chip, keyring| {
         home.ctl_with(&["passwd", "--add-passphrase", "--stdin"], format!("{PIN}\n{PASSPHRASE}\n"))
@@ -81,7 +81,7 @@ fn enabling_rekeys_names_what_gets_round_the_chip_and_disabling_undoes_it() {
 }
 
 #[test]
-#[ignore = "needs swtpm and gnome-keyring"]
+#[ignore = "system: needs swtpm and gnome-keyring"]
 fn passwd_and_rekey_leave_just_the_counter_that_the_vault_needs() {
     beside_chip(|home, chip, _| {
         enable(home);
@@ -100,7 +100,7 @@ fn passwd_and_rekey_leave_just_the_counter_that_the_vault_needs() {
 }
 
 #[test]
-#[ignore = "needs swtpm and gnome-keyring"]
+#[ignore = "system: needs swtpm and gnome-keyring"]
 fn with_no_chip_nothing_changes_but_by_the_recovery_key_and_the_counter_goes_when_it_is_back() {
     beside_chip(|home, chip, _| {
         drop(chip);
@@ -123,7 +123,7 @@ fn with_no_chip_nothing_changes_but_by_the_recovery_key_and_the_counter_goes_whe
 }
 
 #[test]
-#[ignore = "needs swtpm and gnome-keyring"]
+#[ignore = "system: needs swtpm and gnome-keyring"]
 fn no_kill_in_a_change_shuts_the_vault_or_strands_a_counter() {
     let kills = std::env::var("FLAUTH_KILLS").map_or(15, |kills| kills.parse().unwrap());
     beside_chip(|home, chip, keyring| {
@@ -166,7 +166,7 @@ fn no_kill_in_a_change_shuts_the_vault_or_strands_a_counter() {
 }
 
 #[test]
-#[ignore = "needs swtpm and gnome-keyring"]
+#[ignore = "system: needs swtpm and gnome-keyring"]
 fn a_recovery_key_that_was_never_shown_is_warned_of_until_another_is() {
     beside_chip(|home, _chip, _| {
         home.command("sh").args(["-c", "flauthctl tpm enable --stdin >/dev/full"]).run_with(PIN);
@@ -179,7 +179,7 @@ fn a_recovery_key_that_was_never_shown_is_warned_of_until_another_is() {
 }
 
 #[test]
-#[ignore = "needs swtpm and gnome-keyring"]
+#[ignore = "system: needs swtpm and gnome-keyring"]
 fn a_version_2_vault_opens_with_its_chip_and_keyring_entry_or_its_recovery_key() {
     let read = |name| fs::read(format!("{FIXTURE}/{name}")).unwrap();
     let expected: serde_json::Value = serde_json::from_slice(&read("expected.json")).unwrap();

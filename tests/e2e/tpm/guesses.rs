@@ -23,7 +23,7 @@ fn arm_again(home: &Home, key: &str) {
 }
 
 #[test]
-#[ignore = "needs swtpm and gnome-keyring"]
+#[ignore = "system: needs swtpm and gnome-keyring"]
 fn twenty_guesses_end_the_pin_with_warning_and_never_touch_the_chips_own_lockout() {
     beside_chip(|home, chip, _| {
         let key = enable(home);
@@ -49,7 +49,7 @@ fn twenty_guesses_end_the_pin_with_warning_and_never_touch_the_chips_own_lockout
 }
 
 #[test]
-#[ignore = "needs swtpm and gnome-keyring"]
+#[ignore = "system: needs swtpm and gnome-keyring"]
 fn each_fault_of_the_chip_is_its_own_error_and_costs_no_try() {
     beside_chip(|home, chip, _| {
         let key = enable(home);
@@ -82,7 +82,7 @@ fn each_fault_of_the_chip_is_its_own_error_and_costs_no_try() {
 }
 
 #[test]
-#[ignore = "needs root, swtpm and gnome-keyring"]
+#[ignore = "root: needs root, swtpm and gnome-keyring"]
 fn a_chip_that_is_closed_to_the_user_names_the_group() {
     beside_chip(|home, _chip, _| {
         let key = enable(home);
@@ -99,7 +99,7 @@ fn a_chip_that_is_closed_to_the_user_names_the_group() {
 }
 
 #[test]
-#[ignore = "needs root, swtpm and gnome-keyring"]
+#[ignore = "root: needs root, swtpm and gnome-keyring"]
 fn a_locked_daemon_keeps_neither_the_pin_nor_the_vault_key() {
     beside_chip(|home, _chip, keyring| {
         let pin = "90210471190210";

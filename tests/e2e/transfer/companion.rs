@@ -72,7 +72,7 @@ fn every_failure_is_an_error_line_and_exit_1() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn it_asks_for_the_password_on_a_terminal() {
     let home = home_with_backup("flauth-encrypted.flauth");
     let terminal = Tmux::run(&home, "flauth-cli finch");

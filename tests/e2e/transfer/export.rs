@@ -22,7 +22,7 @@ fn has_drafts(home: &Home) -> bool {
 }
 
 #[test]
-#[ignore = "needs openssl"]
+#[ignore = "system: needs openssl"]
 fn openssl_opens_the_phones_exact_container() {
     let home = Home::with_accounts(&[GITHUB, "otpauth://totp/b%20c?secret=MFRGG&digits=8"]);
     for (options, rounds) in [(&[][..], 10_000), (&["--iterations", "12345", "--force"], 12_345)] {
@@ -51,7 +51,7 @@ fn openssl_opens_the_phones_exact_container() {
 }
 
 #[test]
-#[ignore = "needs python3-cryptography"]
+#[ignore = "system: needs python3-cryptography"]
 fn python_opens_the_aegis_vault() {
     const OPEN: &str = "
 import base64, hashlib, json, sys
@@ -156,7 +156,7 @@ fn a_failed_write_or_an_empty_vault_leaves_the_old_backup() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn on_a_terminal_the_password_is_typed_twice_and_never_shown() {
     let home = Home::with_accounts(&[GITHUB]);
     fs::write(home.path("backup"), "old").unwrap();

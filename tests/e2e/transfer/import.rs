@@ -203,7 +203,7 @@ fn an_encrypted_steam_file_opens_with_a_manifest_that_is_given_or_beside_it() {
 }
 
 #[test]
-#[ignore = "needs gpg"]
+#[ignore = "system: needs gpg"]
 fn the_step_given_for_a_pass_store_brings_its_accounts_in() {
     let home = Home::unlocked();
     fs::create_dir(home.path("store")).unwrap();
@@ -254,7 +254,7 @@ fn ten_thousand_accounts_arrive_in_one_import() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn a_slowly_typed_password_does_not_lose_the_import_to_the_grace() {
     let home = Home::bare();
     home.configure("[lock]\ngrace = '1s'");
@@ -274,7 +274,7 @@ fn a_slowly_typed_password_does_not_lose_the_import_to_the_grace() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn one_password_is_typed_once_for_several_files_of_one_app() {
     let home = home_with(&["keepass-4-aes.kdbx", "keepass-4-twofish.kdbx"]);
     let terminal = Tmux::run(&home, "flauthctl import keepass-4-aes.kdbx keepass-4-twofish.kdbx");
@@ -283,7 +283,7 @@ fn one_password_is_typed_once_for_several_files_of_one_app() {
 }
 
 #[test]
-#[ignore = "needs tmux"]
+#[ignore = "system: needs tmux"]
 fn a_slow_key_derivation_shows_progress() {
     let home = home_with(&["flauth-encrypted.flauth"]);
     let slow = read(&home, "flauth-encrypted.flauth").replace(":10,", ":10000000,");

@@ -21,7 +21,7 @@ fn scan_text(home: &Home, screen: &str) -> String {
 }
 
 #[test]
-#[ignore = "needs zbar-tools and librsvg2-bin"]
+#[ignore = "system: needs zbar-tools and librsvg2-bin"]
 fn zbarimg_reads_the_png_the_svg_and_the_text() {
     let home = Home::with_accounts(&[GITHUB]);
     for name in ["code.png", "code.SVG"] {
@@ -35,7 +35,7 @@ fn zbarimg_reads_the_png_the_svg_and_the_text() {
 }
 
 #[test]
-#[ignore = "needs tmux and zbar-tools"]
+#[ignore = "system: needs tmux and zbar-tools"]
 fn a_terminal_gets_a_chooser_and_a_code_in_fixed_colours() {
     let home = Home::with_accounts(&["otpauth://totp/GitLab:bo?secret=MFRGG", GITHUB]);
     let terminal = Tmux::run(&home, "flauthctl qr git");

@@ -147,7 +147,7 @@ fn the_daemon_holds_no_handle_of_its_starter() {
 }
 
 #[test]
-#[ignore = "writes to Credential Manager"]
+#[ignore = "wine: writes to Credential Manager"]
 fn a_pin_needs_a_device_key_that_does_not_roam() {
     let (home, before) = (Home::new(), credentials());
     home.ctl_with(&["init", "--pin", "--stdin"], "4821").ok();

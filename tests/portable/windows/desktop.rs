@@ -86,7 +86,7 @@ fn a_session_lock_and_a_suspend_each_lock_the_vault() {
 }
 
 #[test]
-#[ignore = "opens a window"]
+#[ignore = "wine: opens a window"]
 fn the_dialog_hides_what_is_typed_and_unlocks() {
     let home = Home::unlocked();
     home.ctl(&["lock"]).ok();
@@ -99,7 +99,7 @@ fn the_dialog_hides_what_is_typed_and_unlocks() {
 }
 
 #[test]
-#[ignore = "changes the clipboard"]
+#[ignore = "wine: changes the clipboard"]
 fn a_copy_stays_out_of_the_history_and_is_cleared() {
     let (home, mut clipboard) = (Home::unlocked(), Clipboard::new().unwrap());
     let copy = |clear_after: &str| {
@@ -125,7 +125,7 @@ fn a_copy_stays_out_of_the_history_and_is_cleared() {
 }
 
 #[test]
-#[ignore = "shows a tray icon"]
+#[ignore = "wine: shows a tray icon"]
 fn the_tray_shows_one_icon_and_starts_the_daemon() {
     let home = Home::new();
     let tray = Running(home.command(TRAY).spawn().unwrap());
@@ -158,7 +158,7 @@ fn ensure_console() {
 
 /// Closing a terminal ends every process that shares its console.
 #[test]
-#[ignore = "shows a tray icon"]
+#[ignore = "wine: shows a tray icon"]
 fn the_tray_keeps_off_its_starters_console() {
     ensure_console();
     let home = Home::new();

@@ -12,7 +12,7 @@ fn value(key: &str, name: &str) -> Option<String> {
 }
 
 #[test]
-#[ignore = "writes to the registry"]
+#[ignore = "wine: writes to the registry"]
 fn the_login_command_starts_the_daemon_of_its_vault() {
     let (home, run) = (Home::new(), r"Microsoft\Windows\CurrentVersion\Run");
     home.ctl(&["service", "install", "--tray"]).says(0, "installed and running");
@@ -32,7 +32,7 @@ fn the_login_command_starts_the_daemon_of_its_vault() {
 }
 
 #[test]
-#[ignore = "writes to the registry"]
+#[ignore = "wine: writes to the registry"]
 fn each_browsers_key_leads_to_the_host() {
     let home = Home::new();
     for profiles in [r"Mozilla\Firefox", "BraveSoftware", r"Microsoft\Edge"] {

@@ -7,7 +7,7 @@ use flauth_proto::win32::{Descriptor, Privacy};
 use crate::home::{Home, PASSPHRASE};
 
 #[test]
-#[ignore = "needs the drive's administrative share"]
+#[ignore = "wine: needs the drive's administrative share"]
 fn an_export_and_a_backup_reach_a_share_and_leave_nothing_else() {
     let home = Home::unlocked();
     let folder = home.path("nas");

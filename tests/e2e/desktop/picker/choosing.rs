@@ -33,7 +33,7 @@ fn type_ahead(desk: &Desk, keys: &str, search: &str) {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn no_key_is_lost_in_the_unlock_and_the_last_used_comes_first() {
     at_desk(locked(&[GITHUB, MAIL, VPN]), |desk| {
         let (home, field) = (desk.home, desk.home.open_field());
@@ -53,7 +53,7 @@ fn no_key_is_lost_in_the_unlock_and_the_last_used_comes_first() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn typing_on_after_a_wrong_passphrase_costs_no_more_tries_and_a_lockout_counts_down() {
     let home = Home::with_accounts(&[VPN]);
     home.configure("[lock]\ngrace = '1h'\n[lockout]\nattempts = 2\nduration = '12s'");
@@ -82,7 +82,7 @@ fn typing_on_after_a_wrong_passphrase_costs_no_more_tries_and_a_lockout_counts_d
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn no_hotp_code_is_used_up_unless_it_is_chosen() {
     let other = "otpauth://hotp/Bakery:ana?secret=MFRGGZDFMZTWQ2LN&counter=0";
     at_desk(locked(&[STEADY, other]), |desk| {
@@ -107,7 +107,7 @@ fn no_hotp_code_is_used_up_unless_it_is_chosen() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn a_code_near_its_end_is_waited_out_visibly() {
     at_desk(Home::with_accounts(&[HASTY]), |desk| {
         let (home, field) = (desk.home, desk.home.open_field());
@@ -132,7 +132,7 @@ fn a_code_near_its_end_is_waited_out_visibly() {
 }
 
 #[test]
-#[ignore = "needs a desk, gnome-keyring and python3-dbusmock"]
+#[ignore = "window: needs a desk, gnome-keyring and python3-dbusmock"]
 fn a_finger_unlocks_it() {
     at_desk(Home::new(), |desk| {
         let (home, system) = (desk.home, Bus::system(desk.home));
@@ -154,7 +154,7 @@ fn a_finger_unlocks_it() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn with_no_vault_it_leads_to_the_window() {
     at_desk(Home::new(), |desk| {
         let _picker = pick(desk, "Search");

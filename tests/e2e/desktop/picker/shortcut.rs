@@ -19,7 +19,7 @@ fn it_needs_a_desktop_and_keys_that_leave_typing_alone() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn a_listener_takes_free_keys_only_and_is_there_again_after_a_login() {
     at_desk(Home::with_accounts(&[VPN]), |desk| {
         let (home, field) = (desk.home, desk.home.open_field());
@@ -48,7 +48,7 @@ fn a_listener_takes_free_keys_only_and_is_there_again_after_a_login() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn the_window_has_a_switch_for_it() {
     at_desk(Home::with_accounts(&[VPN]), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -69,7 +69,7 @@ fn the_window_has_a_switch_for_it() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn the_tray_leads_to_the_window_with_no_vault_and_its_unlock_ends_at_a_code() {
     at_desk(Home::new(), |desk| {
         let (home, tray) = (desk.home, Tray::with_window(desk.home, desk.bus));

@@ -15,7 +15,7 @@ use crate::{
 const STEAM: &str = "otpauth://totp/Steam:ana?secret=NNSXG5DSMVWC2NBS&encoder=steam";
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn it_types_in_any_layout_and_leaves_the_keyboard_as_it_was() {
     at_desk(Home::with_accounts(&[VPN, STEAM]), |desk| {
         let home = desk.home;
@@ -46,7 +46,7 @@ fn it_types_in_any_layout_and_leaves_the_keyboard_as_it_was() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn keys_that_are_still_held_spoil_nothing_and_no_enter_follows() {
     at_desk(Home::with_accounts(&[VPN]), |desk| {
         let (home, field) = (desk.home, desk.home.open_field());
@@ -64,7 +64,7 @@ fn keys_that_are_still_held_spoil_nothing_and_no_enter_follows() {
 }
 
 #[test]
-#[ignore = "needs a desk and python3-dbusmock"]
+#[ignore = "window: needs a desk and python3-dbusmock"]
 fn another_window_gets_no_key_and_a_setting_makes_it_always_copy() {
     at_desk(Home::with_accounts(&[VPN]), |desk| {
         let (home, notifier) = (desk.home, Notifier::start(desk.bus));
@@ -110,7 +110,7 @@ impl Seat for Sway<'_> {
 }
 
 #[test]
-#[ignore = "needs sway, wtype and at-spi2-core"]
+#[ignore = "window: needs sway, wtype and at-spi2-core"]
 fn on_sway_the_printed_line_leads_from_the_shortcut_to_a_typed_code() {
     let mut home = Home::with_accounts(&[VPN]);
     home.ctl(&["lock"]).ok();

@@ -93,31 +93,31 @@ fn doctor_tells_the_truth(login: &Login, desktop: Desktop) {
 }
 
 #[test]
-#[ignore = "needs GNOME and root"]
+#[ignore = "desktops: needs GNOME and root"]
 fn on_gnome_with_wayland() {
     first_day(GNOME_WAYLAND);
 }
 
 #[test]
-#[ignore = "needs GNOME and root"]
+#[ignore = "desktops: needs GNOME and root"]
 fn on_gnome_with_x11() {
     first_day(GNOME_X11);
 }
 
 #[test]
-#[ignore = "needs Plasma and root"]
+#[ignore = "desktops: needs Plasma and root"]
 fn on_plasma_with_wayland() {
     first_day(PLASMA_WAYLAND);
 }
 
 #[test]
-#[ignore = "needs Plasma and root"]
+#[ignore = "desktops: needs Plasma and root"]
 fn on_plasma_with_x11() {
     first_day(PLASMA_X11);
 }
 
 #[test]
-#[ignore = "needs GNOME and root"]
+#[ignore = "desktops: needs GNOME and root"]
 fn a_copy_works_while_gnomes_overview_is_open() {
     let user = User::new();
     let login = user.log_in(GNOME_WAYLAND, &["gnome-keyring"]);

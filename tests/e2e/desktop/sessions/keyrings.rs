@@ -41,7 +41,7 @@ fn only_a_person_is_asked_for_the_keyrings_password(login: &Login) {
 }
 
 #[test]
-#[ignore = "needs GNOME and root"]
+#[ignore = "desktops: needs GNOME and root"]
 fn a_locked_gnome_keyring_asks_a_person_before_the_pin_and_never_a_script() {
     let user = User::new();
     let login = user.log_in(GNOME_WAYLAND, &["gnome-keyring"]);
@@ -51,7 +51,7 @@ fn a_locked_gnome_keyring_asks_a_person_before_the_pin_and_never_a_script() {
 }
 
 #[test]
-#[ignore = "needs Plasma and root"]
+#[ignore = "desktops: needs Plasma and root"]
 fn a_stopped_kwallet_is_started_and_asks_a_person_before_the_pin_and_never_a_script() {
     let user = User::new();
     set_up(&user.log_in(PLASMA_X11, &["kwallet"]));
@@ -59,7 +59,7 @@ fn a_stopped_kwallet_is_started_and_asks_a_person_before_the_pin_and_never_a_scr
 }
 
 #[test]
-#[ignore = "needs Plasma and root"]
+#[ignore = "desktops: needs Plasma and root"]
 fn a_new_key_in_kwallet_survives_a_crash_at_once_and_the_old_one_is_gone() {
     let user = User::new();
     set_up(&user.log_in(PLASMA_X11, &["kwallet"]));
@@ -75,7 +75,7 @@ fn a_new_key_in_kwallet_survives_a_crash_at_once_and_the_old_one_is_gone() {
 }
 
 #[test]
-#[ignore = "needs Plasma, gnome-keyring and root"]
+#[ignore = "desktops: needs Plasma, gnome-keyring and root"]
 fn the_key_is_found_whichever_keyring_holds_the_bus_name() {
     let user = User::new();
     let log_in = |first: &str, second: &str, holder: &str| {

@@ -51,20 +51,20 @@ fn from_the_launcher_to_a_code(desktop: Desktop, options: &[&str], label: &str) 
 }
 
 #[test]
-#[ignore = "needs GNOME and root"]
+#[ignore = "desktops: needs GNOME and root"]
 fn on_gnome_with_the_extension_for_tray_icons() {
     let options = ["gnome-keyring", "appindicator"];
     from_the_launcher_to_a_code(GNOME_WAYLAND, &options, "GitHub (ana__b_work)");
 }
 
 #[test]
-#[ignore = "needs Plasma and root"]
+#[ignore = "desktops: needs Plasma and root"]
 fn on_plasma() {
     from_the_launcher_to_a_code(PLASMA_WAYLAND, &["kwallet"], "GitHub (ana__b__work)");
 }
 
 #[test]
-#[ignore = "needs GNOME and root"]
+#[ignore = "desktops: needs GNOME and root"]
 fn on_gnome_with_no_tray_the_launcher_entry_shows_a_dialog_and_goes_at_uninstall() {
     let user = User::new();
     let login = user.log_in(GNOME_WAYLAND, &["gnome-keyring"]);

@@ -167,31 +167,31 @@ fn shortcuts_of_others_stay(login: &Login, desktop: Desktop) {
 }
 
 #[test]
-#[ignore = "needs GNOME and root"]
+#[ignore = "desktops: needs GNOME and root"]
 fn on_gnome_wayland() {
     first_day(GNOME_WAYLAND);
 }
 
 #[test]
-#[ignore = "needs GNOME and root"]
+#[ignore = "desktops: needs GNOME and root"]
 fn on_gnome_x11() {
     first_day(GNOME_X11);
 }
 
 #[test]
-#[ignore = "needs Plasma and root"]
+#[ignore = "desktops: needs Plasma and root"]
 fn on_plasma_wayland() {
     first_day(PLASMA_WAYLAND);
 }
 
 #[test]
-#[ignore = "needs Plasma and root"]
+#[ignore = "desktops: needs Plasma and root"]
 fn on_plasma_x11() {
     first_day(PLASMA_X11);
 }
 
 #[test]
-#[ignore = "needs GNOME and root"]
+#[ignore = "desktops: needs GNOME and root"]
 fn newer_portals_give_the_shortcut_and_type_after_one_question() {
     let user = User::new();
     let login = user.log_in(GNOME_WAYLAND, &["gnome-keyring", "reader"]);

@@ -34,7 +34,7 @@ fn copy(home: &Home, kind: &str, file: &str) -> Process {
 }
 
 #[test]
-#[ignore = "needs a desk and qrencode"]
+#[ignore = "window: needs a desk and qrencode"]
 fn it_scans_what_it_covers_and_asks_which_of_several_is_meant() {
     at_desk(Home::unlocked(), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -60,7 +60,7 @@ fn it_scans_what_it_covers_and_asks_which_of_several_is_meant() {
 }
 
 #[test]
-#[ignore = "needs a desk, xclip and qrencode"]
+#[ignore = "window: needs a desk, xclip and qrencode"]
 fn it_pastes_a_picture_a_transfer_and_a_bare_key() {
     at_desk(Home::unlocked(), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -94,7 +94,7 @@ fn it_pastes_a_picture_a_transfer_and_a_bare_key() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn a_link_waits_for_the_unlock_and_a_yes_and_stays_in_no_list_of_processes() {
     at_desk(Home::unlocked(), |desk| {
         let home = desk.home;
@@ -120,7 +120,7 @@ fn a_link_waits_for_the_unlock_and_a_yes_and_stays_in_no_list_of_processes() {
 }
 
 #[test]
-#[ignore = "needs a desk and zenity"]
+#[ignore = "window: needs a desk and zenity"]
 fn an_import_takes_a_password_and_shows_what_it_would_do_first() {
     let other = Home::with_accounts(&[GITHUB, SHOP, LASTING]);
     let file = other.path("backup.json");
@@ -163,7 +163,7 @@ fn an_import_takes_a_password_and_shows_what_it_would_do_first() {
 }
 
 #[test]
-#[ignore = "needs a desk and keepassxc"]
+#[ignore = "window: needs a desk and keepassxc"]
 fn a_keepass_database_opens_with_its_key_file() {
     at_desk(Home::unlocked(), |desk| {
         let home = desk.home;

@@ -27,7 +27,7 @@ fn recovers_with(home: &Home, key: &str) -> bool {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn with_no_keyring_keys_alone_lead_from_nothing_to_a_first_code() {
     at_desk(Home::new(), |desk| {
         let (home, _window, since) = (desk.home, desk.start(&[]), unix_now());
@@ -66,7 +66,7 @@ fn with_no_keyring_keys_alone_lead_from_nothing_to_a_first_code() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn a_recovery_key_that_was_never_checked_is_missed_until_it_is_replaced() {
     at_desk(Home::new(), |desk| {
         let (home, _window) = (desk.home, desk.start(&[]));
@@ -106,7 +106,7 @@ fn a_recovery_key_that_was_never_checked_is_missed_until_it_is_replaced() {
 }
 
 #[test]
-#[ignore = "needs a desk and gnome-keyring"]
+#[ignore = "window: needs a desk and gnome-keyring"]
 fn a_keyring_that_has_lost_its_key_leads_to_the_recovery_key_and_a_new_pin() {
     at_desk(Home::new(), |desk| {
         let (home, keyring) = (desk.home, Keyring::start(desk.bus));
@@ -133,7 +133,7 @@ fn a_keyring_that_has_lost_its_key_leads_to_the_recovery_key_and_a_new_pin() {
 }
 
 #[test]
-#[ignore = "needs a desk and gnome-keyring"]
+#[ignore = "window: needs a desk and gnome-keyring"]
 fn a_vault_without_a_pin_opens_with_the_window_and_stays_shut_after_lock() {
     at_desk(Home::new(), |desk| {
         let (home, _keyring) = (desk.home, Keyring::start(desk.bus));
@@ -150,7 +150,7 @@ fn a_vault_without_a_pin_opens_with_the_window_and_stays_shut_after_lock() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn a_damaged_vault_goes_back_to_its_last_good_copy() {
     at_desk(Home::with_accounts(&[GITHUB, super::SHOP]), |desk| {
         let home = desk.home;
@@ -165,7 +165,7 @@ fn a_damaged_vault_goes_back_to_its_last_good_copy() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn with_no_key_at_all_the_steps_that_it_gives_lead_to_a_new_vault() {
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
         let home = desk.home;

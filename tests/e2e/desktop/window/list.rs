@@ -25,7 +25,7 @@ fn drag(desk: &Desk, from: [i64; 2], to: [i64; 2]) {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn a_few_letters_and_enter_copy_a_code_and_hotp_moves_only_then() {
     at_desk(Home::with_accounts(&[STEADY, GITHUB, LASTING]), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -59,7 +59,7 @@ fn a_few_letters_and_enter_copy_a_code_and_hotp_moves_only_then() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn codes_follow_the_clock_and_the_next_shows_near_the_end() {
     at_desk(Home::with_accounts(&[HASTY]), |desk| {
         let (since, _window) = (unix_now(), desk.open_list());
@@ -78,7 +78,7 @@ fn codes_follow_the_clock_and_the_next_shows_near_the_end() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn it_shows_what_others_change_and_orders_by_keys_and_by_drag() {
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -117,7 +117,7 @@ fn it_shows_what_others_change_and_orders_by_keys_and_by_drag() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn a_button_keeps_the_focus_while_the_user_is_in_another_window() {
     at_desk(Home::unlocked(), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -131,7 +131,7 @@ fn a_button_keeps_the_focus_while_the_user_is_in_another_window() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn hidden_codes_show_only_on_the_selected_row() {
     at_desk(Home::with_accounts(&[GITHUB, LASTING]), |desk| {
         desk.home.ctl(&["config", "window.hide_codes", "true"]).ok();
@@ -145,7 +145,7 @@ fn hidden_codes_show_only_on_the_selected_row() {
 }
 
 #[test]
-#[ignore = "needs a desk and zbar-tools"]
+#[ignore = "window: needs a desk and zbar-tools"]
 fn an_account_is_edited_and_its_secret_shows_only_for_the_passphrase() {
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -197,7 +197,7 @@ fn an_account_is_edited_and_its_secret_shows_only_for_the_passphrase() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn ten_thousand_accounts_and_odd_names_fit_a_narrow_window_at_twice_the_scale() {
     let mut home = Home::unlocked();
     let plain = (0..9996).map(|at| format!("Site {at}"));

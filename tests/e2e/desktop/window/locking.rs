@@ -28,7 +28,7 @@ fn await_sleep(window: &Process) {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn the_grace_starts_with_the_loss_of_the_focus_and_a_form_comes_back_without_its_secret() {
     at_desk(Home::with_accounts(&[LASTING]), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -53,7 +53,7 @@ fn the_grace_starts_with_the_loss_of_the_focus_and_a_form_comes_back_without_its
 }
 
 #[test]
-#[ignore = "needs a desk and root"]
+#[ignore = "root: needs a desk and root"]
 fn a_lock_leaves_no_name_code_or_passphrase_in_its_memory_even_when_minimised() {
     let home = Home::with_accounts(&[LASTING]);
     home.ctl(&["edit", "zebra", "--note", "spare-code-7731", "--group", "Menagerie"]).ok();
@@ -97,7 +97,7 @@ fn a_lock_leaves_no_name_code_or_passphrase_in_its_memory_even_when_minimised() 
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn it_does_not_wake_while_minimised_or_locked_and_the_first_key_after_that_counts() {
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
         let (home, window) = (desk.home, desk.open_list());
@@ -116,7 +116,7 @@ fn it_does_not_wake_while_minimised_or_locked_and_the_first_key_after_that_count
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn wrong_tries_are_counted_and_a_lockout_counts_down() {
     let home = Home::with_accounts(&[GITHUB]);
     home.configure("[lock]\ngrace = '1h'\n[lockout]\nattempts = 2\nduration = '12s'");
@@ -137,7 +137,7 @@ fn wrong_tries_are_counted_and_a_lockout_counts_down() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn it_outlives_the_daemon_and_follows_the_next() {
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -155,7 +155,7 @@ fn it_outlives_the_daemon_and_follows_the_next() {
 }
 
 #[test]
-#[ignore = "needs a desk, gnome-keyring and python3-dbusmock"]
+#[ignore = "window: needs a desk, gnome-keyring and python3-dbusmock"]
 fn a_finger_unlocks_it() {
     at_desk(Home::new(), |desk| {
         let (home, system) = (desk.home, Bus::system(desk.home));
@@ -179,7 +179,7 @@ fn a_finger_unlocks_it() {
 }
 
 #[test]
-#[ignore = "needs a desk and xclip"]
+#[ignore = "window: needs a desk and xclip"]
 fn a_typed_passphrase_cannot_be_copied_or_selected_out_of_its_field() {
     let home = Home::unlocked();
     home.ctl(&["lock"]).ok();

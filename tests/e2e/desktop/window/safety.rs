@@ -22,7 +22,7 @@ fn keep_key(desk: &Desk) -> String {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn the_list_leads_to_backups_and_shows_when_their_drive_is_away() {
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -58,7 +58,7 @@ fn the_list_leads_to_backups_and_shows_when_their_drive_is_away() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn a_first_run_with_no_keyring_restores_from_the_folder_and_its_recovery_key() {
     let (lost, old_key) = backups::backed_up();
     at_desk(Home::new(), |desk| {
@@ -93,7 +93,7 @@ fn a_first_run_with_no_keyring_restores_from_the_folder_and_its_recovery_key() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn import_takes_a_copied_vault_file() {
     let other = Home::with_accounts(&[SHOP]);
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
@@ -107,7 +107,7 @@ fn import_takes_a_copied_vault_file() {
 }
 
 #[test]
-#[ignore = "needs a desk, swtpm and gnome-keyring"]
+#[ignore = "window: needs a desk, swtpm and gnome-keyring"]
 fn the_tpm_is_switched_on_warns_and_is_done_without_on_a_computer_that_has_none() {
     at_desk(Home::new(), |desk| {
         let (home, _keyring) = (desk.home, Keyring::start(desk.bus));

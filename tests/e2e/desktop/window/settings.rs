@@ -23,7 +23,7 @@ fn ctl_with_password(home: &Home, password: &str, arguments: &[&str]) -> Output 
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn an_export_is_saved_and_replaces_no_file_unasked() {
     at_desk(Home::with_accounts(&[GITHUB, SHOP]), |desk| {
         let (home, _window, file) = (desk.home, desk.open_list(), desk.home.path("home/old.json"));
@@ -46,7 +46,7 @@ fn an_export_is_saved_and_replaces_no_file_unasked() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn sync_is_set_up_brings_another_machines_account_and_changes_its_password() {
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -92,7 +92,7 @@ fn sync_is_set_up_brings_another_machines_account_and_changes_its_password() {
 }
 
 #[test]
-#[ignore = "needs a desk and xclip"]
+#[ignore = "window: needs a desk and xclip"]
 fn a_token_is_made_and_revoked() {
     at_desk(Home::with_accounts(&[GITHUB, LASTING]), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -124,7 +124,7 @@ fn a_token_is_made_and_revoked() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn the_trash_gives_back_and_destroys_and_the_activity_tells_of_it() {
     let home = Home::with_accounts(&[GITHUB, SHOP]);
     ["github", "shop"].into_iter().for_each(|query| _ = home.ctl(&["remove", "--yes", query]).ok());
@@ -151,7 +151,7 @@ fn the_trash_gives_back_and_destroys_and_the_activity_tells_of_it() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn settings_go_to_the_file_that_flauthctl_shares_and_the_language_changes_at_once() {
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
         let (home, _window) = (desk.home, desk.open_list());
@@ -193,7 +193,7 @@ fn settings_go_to_the_file_that_flauthctl_shares_and_the_language_changes_at_onc
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn health_leads_to_the_browser_page_which_sees_the_extension_connect() {
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
         let (home, _window) = (desk.home, desk.open_list());

@@ -32,7 +32,7 @@ fn an_argument_that_is_not_understood_is_not_repeated() {
 }
 
 #[test]
-#[ignore = "needs xvfb and root"]
+#[ignore = "root: needs xvfb and root"]
 fn a_missing_font_or_library_is_named() {
     let mut home = Home::with_accounts(&[GITHUB]);
     let _display = Xvfb::start(&mut home);
@@ -55,7 +55,7 @@ fn a_missing_font_or_library_is_named() {
 }
 
 #[test]
-#[ignore = "needs a desk"]
+#[ignore = "window: needs a desk"]
 fn a_second_start_raises_the_first() {
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
         let _window = desk.open_list();

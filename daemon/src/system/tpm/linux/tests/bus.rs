@@ -51,7 +51,7 @@ fn altering(swtpm: &Swtpm, target: usize, alter: impl Fn(&mut Vec<u8>) + Send + 
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn few_commands_cross_the_bus_and_no_secret() {
     let swtpm = Swtpm::start();
     let relay = Relay::faithful(&swtpm);
@@ -70,7 +70,7 @@ fn few_commands_cross_the_bus_and_no_secret() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn the_signature_is_for_one_session_and_one_command() {
     let swtpm = Swtpm::start();
     let relay = Relay::start(&swtpm, |_, command, forward| {
@@ -85,7 +85,7 @@ fn the_signature_is_for_one_session_and_one_command() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn the_auth_value_satisfies_only_the_session_that_we_started() {
     let swtpm = Swtpm::start();
     let ours = Enrolled::on(&swtpm.chip());
@@ -107,7 +107,7 @@ fn the_auth_value_satisfies_only_the_session_that_we_started() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn an_altered_response_is_never_a_wrong_secret_or_a_used_try() {
     let swtpm = Swtpm::start();
     let (chip, relay) = (swtpm.chip(), Relay::faithful(&swtpm));
@@ -134,7 +134,7 @@ fn an_altered_response_is_never_a_wrong_secret_or_a_used_try() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn a_response_of_the_wrong_length_is_an_error() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();
@@ -156,7 +156,7 @@ fn a_response_of_the_wrong_length_is_an_error() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn a_wrong_hmac_fails_every_command_that_has_one() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();
@@ -173,7 +173,7 @@ fn a_wrong_hmac_fails_every_command_that_has_one() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn what_a_killed_enrolment_leaves_is_found_and_blocks_nothing() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();

@@ -44,7 +44,7 @@ fn a_chip_that_never_answers_is_busy() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn a_chip_that_went_away_is_missing() {
     let mut swtpm = Swtpm::start();
     let chip = swtpm.chip();
@@ -55,7 +55,7 @@ fn a_chip_that_went_away_is_missing() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn a_cleared_chip_and_another_chip_are_replaced() {
     let (swtpm, another) = (Swtpm::start(), Swtpm::start());
     let ours = Enrolled::on(&swtpm.chip());
@@ -70,7 +70,7 @@ fn a_cleared_chip_and_another_chip_are_replaced() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn an_owner_who_shuts_us_out_costs_no_try() {
     for (shut, reopen, error) in [
         ("changeauth -c o word", "changeauth -c o -p word", TpmError::OwnerPassword),
@@ -96,7 +96,7 @@ fn an_owner_who_shuts_us_out_costs_no_try() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn a_full_chip_has_no_room() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();
@@ -111,7 +111,7 @@ fn a_full_chip_has_no_room() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn a_handle_that_was_taken_since_the_plan_is_left_alone() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();
@@ -122,14 +122,14 @@ fn a_handle_that_was_taken_since_the_plan_is_left_alone() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn a_tpm_1_2_is_unsuitable() {
     let swtpm = Swtpm::start_with(&[]);
     assert_eq!(swtpm.chip().plan().err(), Some(TpmError::Unsuitable));
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn a_refused_enrolment_leaves_nothing_behind() {
     let swtpm = Swtpm::start();
     for (refused, code, error) in [
@@ -155,7 +155,7 @@ fn a_refused_enrolment_leaves_nothing_behind() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn a_command_that_is_put_off_is_repeated_and_counts_once() {
     let swtpm = Swtpm::start();
     let relay = Relay::start(&swtpm, |number, command, forward| {

@@ -46,7 +46,7 @@ impl Enrolled {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn the_right_value_unseals_and_gives_the_tries_back() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();
@@ -64,7 +64,7 @@ fn the_right_value_unseals_and_gives_the_tries_back() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn the_limit_survives_power_cuts_and_the_shared_counter_stays_at_zero() {
     let mut swtpm = Swtpm::start();
     let chip = swtpm.chip();
@@ -89,7 +89,7 @@ fn the_limit_survives_power_cuts_and_the_shared_counter_stays_at_zero() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn zeros_in_an_auth_value_count_as_they_stand() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();
@@ -104,7 +104,7 @@ fn zeros_in_an_auth_value_count_as_they_stand() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn removing_takes_only_our_index() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();
@@ -122,7 +122,7 @@ fn removing_takes_only_our_index() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn a_seal_survives_json_and_an_altered_one_costs_no_try() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();

@@ -40,7 +40,7 @@ fn unseal(swtpm: &Swtpm, index: u32, auth: &Key) -> Option<Vec<u8>> {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn the_tools_unseal_what_we_sealed_and_only_with_the_auth_value() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();
@@ -57,7 +57,7 @@ fn the_tools_unseal_what_we_sealed_and_only_with_the_auth_value() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn the_owner_can_neither_reset_nor_replace_the_index() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();
@@ -91,7 +91,7 @@ fn the_owner_can_neither_reset_nor_replace_the_index() {
 }
 
 #[test]
-#[ignore = "needs swtpm"]
+#[ignore = "system: needs swtpm"]
 fn the_chips_own_lockout_does_not_stop_us() {
     let swtpm = Swtpm::start();
     let chip = swtpm.chip();
