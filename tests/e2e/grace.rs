@@ -13,14 +13,22 @@ fn locks_in(client: &mut Raw) -> Option<Duration> {
 }
 
 #[test]
-fn by_default_it_locks_after_30_seconds_with_no_request() {
+fn by_default_the_grace_is_30_seconds() {
+    let (home, before) = (Home::bare(), Instant::now());
+    home.init();
+    let left = home.status()["locks_in"].as_u64().unwrap();
+    assert!(left <= 30 && left + before.elapsed().as_secs() >= 30, "{left}");
+}
+
+#[test]
+fn it_locks_after_the_grace_with_no_request() {
     let home = Home::bare();
+    home.configure("[lock]\ngrace = '3s'");
     assert_eq!(home.state(), "uninitialized");
     let (mut events, before) = (Raw::subscriber(&home), Instant::now());
     home.init();
-    assert!(home.status()["locks_in"].as_u64().is_some_and(|seconds| seconds <= 30));
     events.await_event(Event::Locked);
-    assert!(before.elapsed() >= Duration::from_secs(30));
+    assert!(before.elapsed() >= Duration::from_secs(3));
     home.ctl(&["list"]).fails(3, "locked");
 }
 

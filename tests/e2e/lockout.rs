@@ -1,6 +1,6 @@
 //! Guessing buys five tries, whatever the guesser does to the daemon or the clock.
 
-use std::{fs, thread};
+use std::{fs, thread, time::Instant};
 
 use flauth_proto::{Credential, Error, Event, Request, Role};
 
@@ -20,14 +20,23 @@ fn locked(config: &str) -> (Home, String) {
 #[test]
 fn by_default_five_wrong_tries_lock_out_for_30_seconds() {
     let (home, _) = locked("");
-    for left in ["4 tries left", "3 tries left", "2 tries left", "1 try left", "Locked out"] {
+    for left in ["4 tries left", "3 tries left", "2 tries left", "1 try left"] {
         home.unlock("wrong").fails(4, left);
     }
+    let before = Instant::now();
+    home.unlock("wrong").fails(4, "Locked out");
     let status = home.status();
     assert_eq!((&status["state"], &status["attempts_left"]), (&"locked_out".into(), &0.into()));
-    assert!(status["retry_in"].as_u64().is_some_and(|seconds| seconds <= 30));
+    let left = status["retry_in"].as_u64().unwrap();
+    assert!(left <= 30 && left + before.elapsed().as_secs() >= 30, "{left}");
     home.unlock(PASSPHRASE).fails(5, "too many wrong tries. Try again in");
     home.ctl(&["get", "github"]).fails(5, "locked out");
+}
+
+#[test]
+fn a_lockout_ends_by_itself_and_the_next_unlock_tells_of_its_tries() {
+    let (home, _) = locked("[lockout]\nduration = '1s'");
+    (0..5).for_each(|_| drop(home.unlock("wrong").fails(4, "wrong passphrase")));
     wait_until("the lockout to end", || home.state() == "locked");
     home.unlock(PASSPHRASE).says(0, "5 failed tries");
     assert_eq!(home.status()["attempts_left"], 5);
@@ -104,7 +113,7 @@ fn the_second_round_is_twice_as_long_and_its_end_is_announced() {
     let (home, _) = locked("[lockout]\nattempts = 1\nduration = '2s'");
     home.unlock("wrong").fails(4, "Locked out");
     wait_until("the lockout to end", || home.state() == "locked");
-    let (mut events, started) = (Raw::subscriber(&home), std::time::Instant::now());
+    let (mut events, started) = (Raw::subscriber(&home), Instant::now());
     home.unlock("wrong").fails(4, "Locked out");
     while home.state() != "locked" {
         events.await_event(Event::StatusChanged);
