@@ -1,10 +1,13 @@
 //! Guessing buys five tries, whatever the guesser does to the daemon or the clock.
 
-use std::{fs, thread, time::Instant};
+use std::{
+    fs, thread,
+    time::{Duration, Instant},
+};
 
 use flauth_proto::{Credential, Error, Event, Request, Role};
 
-use crate::support::{GITHUB, Home, PASSPHRASE, Raw, unix_now, wait_until};
+use crate::support::{GITHUB, Home, PASSPHRASE, Raw, unix_now, wait_for, wait_until};
 
 /// A lockout that outlasts any test.
 const LONG: &str = "[lock]\ngrace = '1h'\n[lockout]\nduration = '1h'";
@@ -57,18 +60,21 @@ fn twenty_parallel_guesses_get_five_checks() {
 #[test]
 fn a_try_is_on_disk_before_it_is_checked() {
     let (home, _) = locked(LONG);
-    let before = fs::read(home.data("lockout")).unwrap();
+    let record = || fs::read(home.data("lockout")).unwrap();
+    let before = record();
     // Even the right passphrase is first recorded as wrong, which is what `kill -9` would leave.
-    let mut client = Raw::connect(&home, Role::Owner);
-    let mut during = before.clone();
-    wait_until("a try to be seen on disk", || {
-        client.send(&Request::Unlock { credential: Credential::Typed(PASSPHRASE.into()) });
-        let polls = (0..2000).map(|_| fs::read(home.data("lockout")).unwrap());
-        let seen = polls
-            .into_iter()
-            .find(|bytes| *bytes != before && *bytes == fs::read(home.data("lockout")).unwrap());
-        assert!(client.reply().is_ok());
-        seen.map(|bytes| during = bytes).is_some()
+    let during = wait_for("a try to be seen on disk", || {
+        thread::scope(|scope| {
+            let unlocking = scope.spawn(|| home.unlock(PASSPHRASE).ok());
+            while !unlocking.is_finished() {
+                let bytes = record();
+                if bytes != before && bytes == record() {
+                    return Some(bytes);
+                }
+                thread::sleep(Duration::from_millis(1));
+            }
+            None
+        })
     });
     home.kill_daemon();
     fs::write(home.data("lockout"), during).unwrap();
@@ -111,10 +117,11 @@ fn every_command_shares_the_tries_and_a_lockout_locks_an_open_vault() {
 #[test]
 fn the_second_round_is_twice_as_long_and_its_end_is_announced() {
     let (home, _) = locked("[lockout]\nattempts = 1\nduration = '2s'");
-    home.unlock("wrong").fails(4, "Locked out");
+    // A lockout starts before its try is checked, so a slow check may outlast one this short.
+    home.unlock("wrong").fails(4, "wrong passphrase");
     wait_until("the lockout to end", || home.state() == "locked");
     let (mut events, started) = (Raw::subscriber(&home), Instant::now());
-    home.unlock("wrong").fails(4, "Locked out");
+    home.unlock("wrong").fails(4, "wrong passphrase");
     while home.state() != "locked" {
         events.await_event(Event::StatusChanged);
     }

@@ -79,8 +79,8 @@ fn a_failing_sync_shows_even_after_a_restart_and_its_change_goes_out_later() {
     home.init();
     set_up_with(&home, &[&server.url], &[]).ok();
     server.sabotage(|_, _| Some(Fault::Answer(answer(500, "", b""))));
-    home.add(&totp("Finch"));
     let mut tray = Raw::subscriber(&home);
+    home.add(&totp("Finch"));
     tray.await_event(Event::StatusChanged);
     home.ctl(&["stop"]).ok();
     daemon.wait();

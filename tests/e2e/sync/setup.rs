@@ -1,7 +1,7 @@
 //! Turning sync on and off.
 
 use super::*;
-use crate::support::{Tmux, unix_now};
+use crate::support::{Tmux, unix_now, wait_until};
 
 #[test]
 fn setup_needs_the_pin_before_it_touches_the_server() {
@@ -54,8 +54,11 @@ fn status_shows_the_last_success_and_off_forgets_it_all() {
     let status = sync_status(&home);
     assert_eq!(status["remote"], format!("{}/my%20codes/", server.url));
     assert!(status["last_success"].as_u64().unwrap() >= started);
-    assert_eq!(status["remote_modified"], mock::MODIFIED.1);
-    assert!(home.ctl(&["sync", "status"]).ok().contains("Remote modified  2023-11-14T22:13:20Z"));
+    // A status gives the server only a few seconds, and then shows the time of our own upload.
+    wait_until("the server's time", || sync_status(&home)["remote_modified"] == mock::MODIFIED.1);
+    wait_until("the server's time in words", || {
+        home.ctl(&["sync", "status"]).ok().contains("Remote modified  2023-11-14T22:13:20Z")
+    });
 
     home.ctl(&["sync", "off"]).says(0, "Sync is off");
     // Earlier generations would still hold the passwords.
