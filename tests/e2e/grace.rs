@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use flauth_proto::{Event, Reply, Request, Role, Status, Target, WhichCode};
+use flauth_proto::{Error, Event, Reply, Request, Role, Status, Target, WhichCode};
 
 use crate::support::{GITHUB, Home, PASSPHRASE, Raw, wait_until};
 
@@ -37,13 +37,24 @@ fn polling_does_not_keep_it_open() {
     let home = Home::with_accounts(&[GITHUB]);
     let id = home.accounts()[0]["id"].as_str().unwrap().parse().unwrap();
     let (_idle_tray, mut client) = (Raw::subscriber(&home), Raw::connect(&home, Role::Owner));
+    let polls = [
+        Request::List { query: String::new() },
+        Request::Preview { ids: vec![id] },
+        Request::Site { origin: "https://github.com".into() },
+    ];
+    // On a slow machine the short grace below could run out between two polls that restart it.
+    let before = locks_in(&mut client).unwrap();
+    polls.iter().for_each(|poll| drop(client.request(poll).unwrap()));
+    assert_eq!(home.state(), "unlocked");
+    assert!(locks_in(&mut client).unwrap() <= before);
+
     home.configure("[lock]\ngrace = '3s'");
     wait_until("the vault to lock", || {
-        let _ = client.request(&Request::List { query: String::new() });
-        let _ = client.request(&Request::Preview { ids: vec![id] });
-        let _ = client.request(&Request::Site { origin: "https://github.com".into() });
+        polls.iter().for_each(|poll| drop(client.request(poll)));
         home.state() == "locked"
     });
+    // A daemon that crashed and was started anew would be locked too.
+    assert_eq!(client.request(&polls[0]), Err(Error::Locked));
 }
 
 #[test]

@@ -83,8 +83,9 @@ fn after_the_grace_its_memory_holds_no_pin_or_device_key() {
     home.ctl_with(&["init", "--pin", "--stdin"], "738291046557").ok();
     home.add(URI);
     home.unlock("738291046557").ok();
+    let mut events = Raw::subscriber(&home);
     home.configure("[lock]\ngrace = '1s'");
-    wait_until("the vault to lock", || home.state() == "locked");
+    events.await_event(flauth_proto::Event::Locked);
     let (memory, device_key) = (Memory::of_daemon(&home), &keyring.keys()[0]);
     assert!(!memory.holds_secret(SECRET) && !memory.holds("738291046557"));
     assert!(
@@ -189,9 +190,11 @@ fn after_import_export_sync_browser_and_token_use_its_memory_holds_nothing_eithe
     let (vault_key, payload) =
         open_by_the_manual(&fs::read(home.data("vault")).unwrap(), &recovery_key);
     assert!(Memory::of_daemon(&home).holds(SYNC_PASSWORD));
+    let pid = home.status()["pid"].clone();
 
     home.ctl(&["lock"]).ok();
     home.command(FLAUTHCTL).args(["get", "wombat"]).env("FLAUTH_TOKEN", &token).run().ok();
+    assert_eq!(home.status()["pid"], pid);
     // A sync that the lock overtook is wiped when its key derivation ends.
     wait_until("the memory to be clean", || {
         let memory = Memory::of_daemon(&home);

@@ -80,13 +80,15 @@ fn suspend_is_held_back_until_the_keys_are_wiped_even_if_logind_came_late() {
     let home = Home::new();
     let bus = Bus::system(&home);
     home.init();
+    let pid = home.status()["pid"].clone();
     let _logind = start_logind(&bus);
     for _ in 0..2 {
         wait_until("the inhibitor", || holds_inhibitor(&bus));
         home.unlock(PASSPHRASE).ok();
         sleep_signal(&bus, "true");
         wait_until("the inhibitor's release", || !holds_inhibitor(&bus));
-        assert_eq!(home.state(), "locked");
+        // A crash would release the inhibitor too, and the next daemon would be locked.
+        assert_eq!((home.state(), &home.status()["pid"]), ("locked".into(), &pid));
         sleep_signal(&bus, "false");
     }
 }

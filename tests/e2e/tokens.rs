@@ -110,6 +110,8 @@ fn a_token_sees_no_other_account_and_does_nothing_else_even_while_the_vault_is_o
         ctl(&home, &token, &["get", "github"]).ok();
         home.state() == "locked"
     });
+    // A daemon that crashed and was started anew would be locked too.
+    assert_eq!(holder.request(&Request::Stop), Err(Error::NotAllowed));
 }
 
 #[test]

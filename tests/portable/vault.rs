@@ -33,9 +33,11 @@ fn accounts_give_their_codes_and_outlive_the_daemon() {
 #[test]
 fn the_vault_locks_when_an_edited_grace_runs_out() {
     let home = Home::unlocked();
+    let pid = home.status()["pid"].take();
     home.configure("[lock]\ngrace = '1s'");
     eventually("the lock", || (home.status()["state"] == "locked").then_some(()));
     home.ctl(&["get", "finch"]).fails(3, "locked");
+    assert_eq!(home.status()["pid"], pid);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::{
     fs::{self, File},
-    os::unix::fs::FileExt,
+    os::unix::{fs::FileExt, net::UnixStream},
 };
 
 use flauth_otp::Secret;
@@ -15,6 +15,8 @@ pub(crate) struct Memory(Vec<u8>);
 
 impl Memory {
     pub(crate) fn of_daemon(home: &Home) -> Self {
+        // Asking for the status would replace a dead daemon with one that never held a secret.
+        UnixStream::connect(home.paths().endpoint).expect("the daemon still runs");
         Self::of(home, home.status()["pid"].as_u64().unwrap() as u32)
     }
 

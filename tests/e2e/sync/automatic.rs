@@ -106,8 +106,14 @@ fn a_failing_sync_shows_even_after_a_restart_and_its_change_goes_out_later() {
 fn syncing_does_not_hold_the_vault_open() {
     let server = Mock::start();
     let home = machine(&[&server.url], &[]);
+    let pid = home.status()["pid"].clone();
     home.configure("[lock]\ngrace = '3s'");
-    wait_until("the vault to lock between syncs", || home.ctl(&["sync"]).code == 3);
+    wait_until("the vault to lock between syncs", || {
+        let synced = home.ctl(&["sync"]);
+        assert!([0, 3].contains(&synced.code), "{synced:?}");
+        synced.code == 3
+    });
+    assert_eq!(home.status()["pid"], pid);
 }
 
 /// A machine whose automatic sync waits for a server that will never answer its upload.

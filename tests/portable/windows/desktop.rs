@@ -71,7 +71,8 @@ fn type_in_dialog(pid: u32, answer: &str) {
 #[test]
 fn a_session_lock_and_a_suspend_each_lock_the_vault() {
     let home = Home::unlocked();
-    let daemon = window(w!("flauthd"), home.status()["pid"].as_u64().unwrap()).unwrap();
+    let pid = home.status()["pid"].as_u64().unwrap();
+    let daemon = window(w!("flauthd"), pid).unwrap();
     // SAFETY: none of these messages carries a pointer.
     let send = |message, event: u32| unsafe { SendMessageW(daemon, message, event as usize, 0) };
     for (message, event) in
@@ -81,6 +82,7 @@ fn a_session_lock_and_a_suspend_each_lock_the_vault() {
         assert_eq!(home.status()["state"], "unlocked");
         send(message, event);
         eventually("the lock", || (home.status()["state"] == "locked").then_some(()));
+        assert_eq!(home.status()["pid"], pid);
         home.unlock(PASSPHRASE).ok();
     }
 }
