@@ -90,7 +90,8 @@ fn completion_never_prompts_or_starts_a_daemon() {
         assert_eq!(home.ctl(&["account-words"]).ok(), "");
     }
     assert!(!home.paths().endpoint.exists());
-    assert!(!home.ctl(&["completions", "fish"]).ok().contains("manuals"));
+    let script = home.ctl(&["completions", "fish"]).ok();
+    assert!(script.contains("restore-vault") && !script.contains("manuals"));
 }
 
 #[test]

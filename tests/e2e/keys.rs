@@ -102,7 +102,9 @@ fn rekey_voids_the_old_recovery_key_and_the_old_vault_key() {
     home.add(GITHUB);
     let old_vault = fs::read(home.data("vault")).unwrap();
     let new_key = home.ctl_with(&["rekey", "--stdin"], PASSPHRASE).ok();
-    for bytes in generations(&home) {
+    let kept = generations(&home);
+    assert!(!kept.is_empty());
+    for bytes in kept {
         let copy = with_vault(&bytes);
         recover(&copy, &old_key).fails(4, "wrong recovery key");
         recover(&copy, &new_key).ok();

@@ -130,7 +130,7 @@ fn the_log_names_no_secret_code_or_account() {
     home.add(GITHUB);
     let code = home.ctl(&["get", "github"]).ok();
     home.unlock("a wrong guess");
-    home.ctl(&["get", "mistyped"]);
+    home.ctl(&["get", "mistyped"]).fails(6, "no account");
     let log = home.daemon_log();
     assert!(log.contains("unlocked") && log.contains("wrong try"), "{log}");
     let messages: String =

@@ -152,9 +152,9 @@ fn a_sync_that_a_lock_cuts_short_still_uses_up_the_ration() {
     home.add(&totp("Finch"));
     wait_until("the upload to begin", || server.count("PUT") > uploads);
     home.ctl(&["lock"]).ok();
+    let listings = server.count("PROPFIND");
     home.unlock(PASSPHRASE).ok();
 
-    let listings = server.count("PROPFIND");
     for name in ["Heron", "Wren"] {
         let uploads = other.count("PUT");
         clock.add(&totp(name));

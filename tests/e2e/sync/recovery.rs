@@ -23,8 +23,14 @@ fn stolen_copy(of: &Home) -> Home {
     thief
 }
 
-/// `cut_off` is the first step, and `rekey` must ask for it with `advice`. It gives the thief.
-fn recover(remote: &str, cut_off: impl FnOnce(), advice: &str) -> Home {
+/// `cut_off` is the first step, and `rekey` must ask for it with `advice`. The thief's syncs must
+/// then end with `code` and `refusal`. It gives the thief.
+fn recover(
+    remote: &str,
+    cut_off: impl FnOnce(),
+    advice: &str,
+    (code, refusal): (i32, &str),
+) -> Home {
     let robbed = machine(&[remote], &[&totp("Bank")]);
     let [awake, asleep] = [(); 2].map(|()| machine(&[remote], &[]));
     let thief = stolen_copy(&robbed);
@@ -47,7 +53,7 @@ fn recover(remote: &str, cut_off: impl FnOnce(), advice: &str) -> Home {
     asleep.unlock(PASSPHRASE).ok();
     asleep.add(&totp("Later"));
     wait_until("the sleeper to ask", || warnings(&asleep).contains("flauthctl sync password"));
-    assert_ne!(thief.ctl(&["sync"]).code, 0);
+    thief.ctl(&["sync"]).says(code, refusal);
     ctl_as_owner(&asleep, PASSPHRASE, &["sync", "password"]).ok();
     for home in [&robbed, &awake, &asleep] {
         sync(home);
@@ -55,7 +61,7 @@ fn recover(remote: &str, cut_off: impl FnOnce(), advice: &str) -> Home {
         assert_eq!(warnings(home), "[]");
     }
     for action in ["now", "pull"] {
-        assert_ne!(thief.ctl(&["sync", action]).code, 0);
+        thief.ctl(&["sync", action]).says(code, refusal);
     }
     assert!(issuers(&thief).iter().all(|issuer| ["Bank", "Unsent"].contains(&issuer.as_str())));
     thief
@@ -74,7 +80,8 @@ fn none_opens_with_the_old_password(folder: &Path) {
 fn the_steps_shut_a_thief_out_of_a_server() {
     let server = Mock::start();
     let cut_off = || server.state().password = NEW_WEBDAV_PASSWORD.into();
-    let thief = recover(&server.url, cut_off, "change the WebDAV password");
+    let thief =
+        recover(&server.url, cut_off, "change the WebDAV password", (4, "refused the user name"));
     let seized = thief.path("seized");
     fs::create_dir_all(seized.join("flauthd")).unwrap();
     for name in server.machine_files().into_iter().chain([PHONE_FILE.to_owned()]) {
@@ -86,7 +93,7 @@ fn the_steps_shut_a_thief_out_of_a_server() {
 #[test]
 fn the_steps_shut_out_a_thief_who_keeps_reading_the_folder() {
     let shared = tempfile::tempdir().unwrap();
-    recover(text(shared.path()), || (), "remove any device");
+    recover(text(shared.path()), || (), "remove any device", (1, "has another sync password"));
     none_opens_with_the_old_password(shared.path());
 }
 

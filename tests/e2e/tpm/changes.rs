@@ -139,6 +139,7 @@ fn no_kill_in_a_change_shuts_the_vault_or_strands_a_counter() {
             home.status();
             let old_keys = keyring.keys().into_iter().filter(|_| !is_on);
             let old_keys: Vec<_> = old_keys.filter(|key| opens_now(home, key)).collect();
+            assert_eq!(old_keys.is_empty(), is_on, "round {round}");
             thread::scope(|scope| {
                 let change = scope.spawn(|| home.ctl_with(command, format!("{PIN}\n{PIN}\n")));
                 // Most of a change is Argon2, so the kills are aimed at the steps after it.
