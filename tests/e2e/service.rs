@@ -121,6 +121,13 @@ fn install_sh_on_a_terminal_leads_to_a_first_code() {
     assert!(codes_since(GITHUB, since).contains(&installed));
 }
 
+fn assert_only_folders_in(folder: &Path) {
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        assert!(path.is_dir(), "{} is left", path.display());
+        assert_only_folders_in(&path);
+    }
+}
+
 #[test]
 fn install_sh_starts_the_service_and_uninstall_leaves_only_the_vault() {
     let mut home = Home::unlocked();
@@ -139,7 +146,7 @@ fn install_sh_starts_the_service_and_uninstall_leaves_only_the_vault() {
     assert!(home.path("my prefix/share/man/man1/flauthctl-get.1").exists());
 
     install(" --uninstall").ok();
-    assert_eq!(home.command("find").args(["my prefix", UNITS, "-type", "f"]).run().ok(), "");
+    ["my prefix", UNITS].iter().for_each(|folder| assert_only_folders_in(&home.path(folder)));
     wait_until("the daemon to be gone", || !home.paths().endpoint.exists());
     assert!(home.data("vault").exists());
     install(" --nonsense").fails(2, "Usage");

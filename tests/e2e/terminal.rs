@@ -141,7 +141,7 @@ fn a_new_pin_without_a_keyring_fails_before_it_is_typed() {
 }
 
 #[test]
-#[ignore = "system: needs tmux"]
+#[ignore = "system: needs tmux and faketime"]
 fn add_shows_a_person_two_codes_in_a_row_and_a_script_one() {
     let home = Home::new();
     let _daemon = home.start_daemon_at("2023-11-14 22:13:20");

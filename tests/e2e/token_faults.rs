@@ -203,10 +203,10 @@ fn a_backup_restored_over_the_folder_revives_no_revoked_token() {
     let (home, token) = with_token();
     let spared = create(&home, "spared", &["--account", "github"]).ok();
     home.ctl(&["stop"]).ok();
-    home.command("tar").args(["cf", "backup.tar", "flauth"]).run().ok();
+    home.command("cp").args(["-a", "flauth", "backup"]).run().ok();
     home.ctl(&["token", "revoke", "ci"]).ok();
     home.ctl(&["stop"]).ok();
-    home.command("tar").args(["xf", "backup.tar"]).run().ok();
+    home.command("cp").args(["-a", "backup/.", "flauth"]).run().ok();
     ctl(&home, &token, &["get", "github"]).fails(9, "revoked");
     assert_works(&home, &spared);
     assert_eq!(grants(&home).len(), 1);
