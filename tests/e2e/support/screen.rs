@@ -46,8 +46,13 @@ fn focused(name: &str) -> impl Fn(Vec<Element>) -> Option<Element> {
     move |seen| seen.into_iter().find(|element| element.is_focused && element.name == name)
 }
 
+fn with_window(seen: Vec<Element>) -> Option<Vec<Element>> {
+    seen.iter().any(|element| element.role == "frame").then_some(seen)
+}
+
 fn rows_of(issuers: &[&str]) -> impl Fn(Vec<Element>) -> Option<Vec<Element>> {
-    move |mut seen| {
+    move |seen| {
+        let mut seen = with_window(seen)?;
         seen.retain(|element| element.role == "list item");
         let fits = seen.iter().zip(issuers).all(|(row, issuer)| row.name.starts_with(issuer));
         (fits && seen.len() == issuers.len()).then_some(seen)
@@ -144,13 +149,27 @@ impl<'a, S: Seat> Screen<'a, S> {
         });
     }
 
+    /// The window must stay. `await_closed` is for one that goes.
     #[track_caller]
     pub(crate) fn await_gone(&self, words: &str) {
         wait_until(&format!("{words} to go"), || !self.has(words));
     }
 
+    /// A crash passes for a close here, so a test that has the process checks its exit status.
+    #[track_caller]
+    pub(crate) fn await_closed(&self) {
+        self.await_that("the window to close", |seen| seen.is_empty().then_some(()));
+    }
+
+    /// A window that has crashed says nothing, so this fails if there is no window.
+    #[track_caller]
     pub(crate) fn has(&self, words: &str) -> bool {
-        self.look().iter().any(|element| element.says(words))
+        let has_it = self.await_that("the window", with_window).iter().any(|it| it.says(words));
+        if !has_it {
+            // A crash may have cut that look short.
+            self.await_that("the window to stay", with_window);
+        }
+        has_it
     }
 
     #[track_caller]
@@ -171,8 +190,10 @@ impl<'a, S: Seat> Screen<'a, S> {
     }
 
     /// The rows of accounts that are in view.
+    #[track_caller]
     pub(crate) fn rows(&self) -> Vec<Element> {
-        self.look().into_iter().filter(|element| element.role == "list item").collect()
+        let seen = self.await_that("the window", with_window);
+        seen.into_iter().filter(|element| element.role == "list item").collect()
     }
 
     /// Waits until the rows are those of these issuers, in this order.

@@ -76,7 +76,7 @@ fn the_tray_leads_to_the_window_with_no_vault_and_its_unlock_ends_at_a_code() {
         tray.click("Set up Flauth");
         desk.await_focus("Use a passphrase");
         home.keys("ctrl+w");
-        desk.await_gone("Welcome");
+        desk.await_closed();
         home.init();
         home.add(VPN);
         home.ctl(&["lock"]).ok();

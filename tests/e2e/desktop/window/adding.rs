@@ -86,6 +86,7 @@ fn it_pastes_a_picture_a_transfer_and_a_bare_key() {
         desk.await_text("You have this account already, as Finch:ana.");
         desk.press("Go back");
         desk.press("More options");
+        desk.await_text("Algorithm");
         desk.press("Steam");
         desk.await_gone("Algorithm");
         desk.press("Add");

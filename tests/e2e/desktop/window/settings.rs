@@ -101,6 +101,7 @@ fn a_token_is_made_and_revoked() {
         home.keys("Return");
         desk.type_into("Name", "deploy\n");
         desk.await_text("Turn on at least one account");
+        desk.await_text("GitHub");
         desk.type_into("Accounts", "zeb");
         desk.await_gone("GitHub");
         desk.choose("Zebra");
@@ -134,7 +135,8 @@ fn the_trash_gives_back_and_destroys_and_the_activity_tells_of_it() {
         desk.press("Shop");
         desk.await_toast("Shop (ana) is back.");
         desk.await_that("one account", |seen| {
-            (!seen.iter().any(|it| it.name == "Shop")).then_some(())
+            let lists = |name: &str| seen.iter().any(|it| it.name == name);
+            (lists("GitHub") && !lists("Shop")).then_some(())
         });
         desk.choose("Empty the trash");
         desk.await_text("Destroy 1 account?");
