@@ -227,6 +227,8 @@ fn the_dialog_closes_when_the_vault_is_unlocked_elsewhere() {
     wait_for("the dialog", || rig::dialog(&home));
     home.unlock(PASSPHRASE).ok();
     wait_until("the dialog to close", || rig::dialog(&home).is_none());
+    // The dialog could also have gone with a tray that crashed.
+    tray.wait_for("Lock now");
 }
 
 #[test]

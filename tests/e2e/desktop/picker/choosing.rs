@@ -45,7 +45,7 @@ fn no_key_is_lost_in_the_unlock_and_the_last_used_comes_first() {
         let mut picker = pick(desk, "Search");
         desk.await_rows(&["VPN", "Mail", "GitHub"]);
         home.keys("Down shift+Return");
-        picker.wait();
+        assert!(picker.wait().success());
         field.await_focus(true);
         assert_eq!((field.clipboard(), field.text()), (code_of(MAIL), code_of(VPN)));
         assert_eq!(field.events("submitted").len(), 0);
@@ -92,12 +92,12 @@ fn no_hotp_code_is_used_up_unless_it_is_chosen() {
         type_ahead(desk, &format!("{PASSPHRASE}\n\nba\n"), "ba");
         desk.await_rows(&["Bank", "Bakery"]);
         home.keys("Escape");
-        picker.wait();
+        assert!(picker.wait().success());
         field.await_focus(true);
 
         let mut picker = pick(desk, "Search");
         let elsewhere = home.open_field();
-        picker.wait();
+        assert!(picker.wait().success());
         assert_eq!((field.text(), &home.accounts()[0]["counter"]), (String::new(), &0.into()));
 
         let _picker = pick(desk, "Search");
@@ -121,7 +121,7 @@ fn a_code_near_its_end_is_waited_out_visibly() {
                 let waits = seen.iter().any(|it| it.name.starts_with("A fresh code comes in"));
                 (waits || field.text().len() == 6 * round).then_some(waits)
             });
-            picker.wait();
+            assert!(picker.wait().success());
             let typed = field.await_text(6 * round).split_off(6 * round - 6);
             if has_waited {
                 return assert!(codes_since(HASTY, since)[1..].contains(&typed));

@@ -33,7 +33,7 @@ fn it_types_in_any_layout_and_leaves_the_keyboard_as_it_was() {
             home.keys("Caps_Lock");
             let (before, mut picker) = (layout(), pick(desk, "Search"));
             desk.press(row);
-            picker.wait();
+            assert!(picker.wait().success());
             let typed = field.await_text(5);
             assert!(codes_since(uri, since).contains(&typed), "{name}: {typed}");
             assert_eq!(layout(), before);
@@ -56,7 +56,7 @@ fn keys_that_are_still_held_spoil_nothing_and_no_enter_follows() {
         // Long enough for it to repeat.
         thread::sleep(Duration::from_secs(1));
         home.xdotool(&["keyup", "Return"]);
-        picker.wait();
+        assert!(picker.wait().success());
         home.xdotool(&["keyup", "ctrl", "keyup", "alt", "key", "x"]);
         assert_eq!(field.await_text(7), code_of(VPN) + "x");
         assert_eq!(field.events("submitted").len(), 0);
@@ -72,7 +72,7 @@ fn another_window_gets_no_key_and_a_setting_makes_it_always_copy() {
         let mut picker = pick(desk, "Search");
         drop(origin);
         home.keys("Return");
-        picker.wait();
+        assert!(picker.wait().success());
         notifier.wait_for("The focus had moved, so the code was copied.");
         bystander.await_focus(true);
         assert_eq!((bystander.clipboard(), bystander.text()), (code_of(VPN), String::new()));
@@ -81,7 +81,7 @@ fn another_window_gets_no_key_and_a_setting_makes_it_always_copy() {
         let mut picker = pick(desk, "Search");
         desk.await_text("Enter copies the code");
         home.keys("Return");
-        picker.wait();
+        assert!(picker.wait().success());
         notifier.wait_for("The code is copied.");
         bystander.await_focus(true);
         assert_eq!((bystander.clipboard(), bystander.text()), (code_of(VPN), String::new()));

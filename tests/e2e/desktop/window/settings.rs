@@ -115,7 +115,7 @@ fn a_token_is_made_and_revoked() {
             home.command("flauthctl").args(["get", query]).env("FLAUTH_TOKEN", &token).run()
         };
         assert_eq!(get("zebra").ok(), lasting_code());
-        assert_ne!(get("github").code, 0);
+        get("github").fails(6, "no account");
         desk.choose("Done");
         desk.press("deploy");
         desk.press("Revoke");
