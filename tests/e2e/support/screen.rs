@@ -149,6 +149,16 @@ impl<'a, S: Seat> Screen<'a, S> {
         });
     }
 
+    /// Waits for what says these words to change, and to say them still.
+    #[track_caller]
+    pub(crate) fn await_change(&self, words: &str) {
+        let said = |it: Element| (it.name, it.description, it.text);
+        let first = said(self.read_text(words));
+        self.await_that(&format!("{words} to change"), |seen| {
+            saying(words)(seen).map(said).filter(|now| *now != first)
+        });
+    }
+
     /// The window must stay. `await_closed` is for one that goes.
     #[track_caller]
     pub(crate) fn await_gone(&self, words: &str) {

@@ -54,7 +54,7 @@ fn no_key_is_lost_in_the_unlock_and_the_last_used_comes_first() {
 
 #[test]
 #[ignore = "window: needs a desk"]
-fn typing_on_after_a_wrong_passphrase_costs_no_more_tries_and_a_lockout_counts_down() {
+fn typing_on_after_a_wrong_passphrase_costs_no_more_tries_and_a_lockout_ends() {
     let home = Home::with_accounts(&[VPN]);
     home.configure("[lock]\ngrace = '1h'\n[lockout]\nattempts = 2\nduration = '12s'");
     home.unlock(PASSPHRASE).ok();
@@ -63,15 +63,17 @@ fn typing_on_after_a_wrong_passphrase_costs_no_more_tries_and_a_lockout_counts_d
         let (home, field, _picker) = (desk.home, desk.home.open_field(), pick(desk, "Passphrase"));
         home.type_text("wrong horse 42\nv");
         desk.await_text("Wrong passphrase. 1 try left.");
-        desk.type_into("Passphrase", "p\n");
+        desk.type_into("Passphrase", "p");
+        // The field must have held something, for its emptiness to show that Enter was taken.
+        desk.await_text("●");
+        home.keys("Return");
         desk.await_that("the field", |seen| {
             seen.into_iter()
                 .find(|it| it.is_focused && it.name == "Passphrase" && it.text.is_empty())
         });
         assert_eq!(home.status()["attempts_left"], 1);
         desk.type_into("Passphrase", "wrong horse 43\n");
-        let first = desk.read_text("Too many wrong tries. Try again in ");
-        desk.await_gone(&first.description);
+        desk.await_text("Too many wrong tries. Try again in ");
         desk.await_text("Flauth is locked");
         desk.type_into("Passphrase", &format!("{PASSPHRASE}\n"));
         desk.await_text("Wrong tries since the last unlock: 2");

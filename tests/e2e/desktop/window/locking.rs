@@ -117,7 +117,7 @@ fn it_does_not_wake_while_minimised_or_locked_and_the_first_key_after_that_count
 
 #[test]
 #[ignore = "window: needs a desk"]
-fn wrong_tries_are_counted_and_a_lockout_counts_down() {
+fn wrong_tries_are_counted_and_a_lockout_ends() {
     let home = Home::with_accounts(&[GITHUB]);
     home.configure("[lock]\ngrace = '1h'\n[lockout]\nattempts = 2\nduration = '12s'");
     home.unlock(PASSPHRASE).ok();
@@ -127,12 +127,30 @@ fn wrong_tries_are_counted_and_a_lockout_counts_down() {
         desk.type_into("Passphrase", "\nwrong horse 42\n");
         desk.await_text("Wrong passphrase. 1 try left.");
         desk.type_into("Passphrase", "wrong horse 43\n");
-        let first = desk.read_text("Too many wrong tries. Try again in ");
-        desk.await_gone(&first.description);
+        desk.await_text("Too many wrong tries. Try again in ");
         desk.await_gone("Too many wrong tries");
         desk.type_into("Passphrase", &format!("{PASSPHRASE}\n"));
         desk.await_toast("Wrong tries since the last unlock: 2");
         desk.await_rows(&["GitHub"]);
+    });
+}
+
+#[test]
+#[ignore = "window: needs a desk"]
+fn a_lockout_counts_down_here_and_in_the_picker() {
+    let home = Home::bare();
+    home.configure("[lockout]\nattempts = 1\nduration = '1h'");
+    home.init();
+    home.ctl(&["lock"]).ok();
+    home.unlock("wrong horse 42");
+    assert_eq!(home.state(), "locked_out");
+    at_desk(home, |desk| {
+        for arguments in [&[][..], &["pick"]] {
+            let window = desk.start(arguments);
+            desk.await_change("Too many wrong tries. Try again in ");
+            drop(window);
+            desk.await_closed();
+        }
     });
 }
 
