@@ -24,11 +24,13 @@ fn a_listener_takes_free_keys_only_and_is_there_again_after_a_login() {
     at_desk(Home::with_accounts(&[VPN]), |desk| {
         let (home, field) = (desk.home, desk.home.open_field());
         desk.home.ctl(&["lock"]).ok();
+        // A display's first key announces a new keyboard, at which a listener takes its keys anew.
+        home.keys("Num_Lock");
         assert_eq!(home.ctl(&["shortcut", "install"]).ok(), "Super+Alt+O opens the picker.");
         // Openbox has this one.
         home.ctl(&["shortcut", "install", "Alt+F4"]).fails(1, "taken by another program");
         assert_eq!(home.ctl(&["shortcut", "status"]).ok(), "Super+Alt+O opens the picker.");
-        home.keys("Num_Lock super+alt+o");
+        home.keys("super+alt+o");
         desk.type_into("Passphrase", &format!("{PASSPHRASE}\nvp\n"));
         assert_eq!(field.await_text(6), code_of(VPN));
 
@@ -38,11 +40,13 @@ fn a_listener_takes_free_keys_only_and_is_there_again_after_a_login() {
         home.keys("super+alt+o x");
         wait_until("the keys to reach the field", || field.text().ends_with('x'));
         fs::write(home.path("login.desktop"), entry).unwrap();
-        let _login = home.shell("gio launch login.desktop >/dev/null; exec sleep 600").background();
-        desk.await_that("the picker", |seen| {
-            seen.is_empty().then(|| home.xdotool(&["key", "super+alt+o", "sleep", "0.5"]));
-            seen.into_iter().find(|it| it.name == "Search" && it.is_focused)
+        let _login = home.shell("gio launch login.desktop >answer; exec sleep 600").background();
+        // The listener says this once it has the keys, and not if the old one still runs.
+        wait_until("the listener", || {
+            fs::read_to_string(home.path("answer")).is_ok_and(|answer| answer.contains("listening"))
         });
+        home.keys("super+alt+o");
+        desk.await_focus("Search");
         home.keys("Escape");
     });
 }

@@ -138,6 +138,7 @@ fn an_import_takes_a_password_and_shows_what_it_would_do_first() {
         // The system's own dialog, which is zenity where there is no portal.
         desk.press("Choose files");
         desk.await_text("Choose in the file dialog");
+        // Zenity does not say when it takes keys, so the user types again until it does.
         desk.await_that("the file to be chosen", |seen| {
             let active = home.keyboard().arg("getactivewindow").run().stdout;
             let zenitys = home.keyboard().args(["search", "--class", "zenity"]).run().stdout;
