@@ -1,6 +1,12 @@
 //! `get --copy`.
 
-use std::{fs, os::unix::net::UnixListener, process::Stdio, thread};
+use std::{
+    fs,
+    os::unix::net::UnixListener,
+    process::Stdio,
+    thread,
+    time::{Duration, Instant},
+};
 
 use super::{
     HASTY, STEADY, STEADY_CODES,
@@ -53,6 +59,7 @@ fn an_x11_copy_outlives_the_command_is_marked_secret_and_is_never_printed() {
     let targets =
         home.command("xclip").args(["-o", "-selection", "clipboard", "-t", "TARGETS"]).run();
     assert!(targets.ok().contains(HINT));
+    assert!(!keepers(&home).is_empty());
     drop(display);
     wait_until("the keeper to end with the display", || keepers(&home).is_empty());
 }
@@ -70,9 +77,8 @@ fn the_keeper_has_no_code_in_its_arguments_and_nothing_of_its_caller() {
         assert!(!text.contains(STEADY_CODES[0]) && !text.contains("hunter2"), "{text}");
     }
     let open = fs::read_dir(keeper.join("fd")).unwrap().flatten();
-    assert!(
-        open.flat_map(|entry| fs::read_link(entry.path())).all(|file| !file.ends_with("inherited"))
-    );
+    let open: Vec<_> = open.flat_map(|entry| fs::read_link(entry.path())).collect();
+    assert!(!open.is_empty() && open.iter().all(|file| !file.ends_with("inherited")), "{open:?}");
 }
 
 #[test]
@@ -80,8 +86,11 @@ fn the_keeper_has_no_code_in_its_arguments_and_nothing_of_its_caller() {
 fn an_x11_copy_is_cleared_in_time_but_a_later_copy_is_left_alone() {
     let mut home = home_clearing_after("'1s'");
     let _display = Xvfb::start(&mut home);
+    let started = Instant::now();
     home.ctl(&["get", "bank", "-c"]).ok();
     wait_until("the clipboard to clear", || pasted(&home).is_empty());
+    // A keeper that crashes leaves it empty too, but sooner.
+    assert!(started.elapsed() >= Duration::from_secs(1));
 
     home.ctl(&["get", "bank", "-c"]).ok();
     fs::write(home.path("hello"), "hello").unwrap();
@@ -116,6 +125,7 @@ fn a_wayland_copy_is_marked_secret_and_its_keeper_ends_when_it_is_replaced() {
     home.ctl(&["get", "bank", "-c"]).says(0, "Valid for one use.");
     assert_eq!(wl_paste(&home, "--no-newline"), STEADY_CODES[0]);
     assert!(wl_paste(&home, "--list-types").contains(HINT));
+    assert!(!keepers(&home).is_empty());
 
     let _owner = home.command("wl-copy").args(["--foreground", "hello"]).background();
     wait_until("the keeper to end", || keepers(&home).is_empty());

@@ -83,8 +83,16 @@ pub(super) fn xdotool(home: &Home, arguments: &[&str]) -> String {
 
 /// The X11 clipboard's text; empty if there is none.
 pub(super) fn pasted(home: &Home) -> String {
+    selected(home, "clipboard")
+}
+
+/// The text of an X11 selection; empty if there is none.
+pub(super) fn selected(home: &Home, selection: &str) -> String {
     // xclip waits for ever if the owner exits in mid-request.
-    home.command("timeout").args(["5", "xclip", "-o", "-selection", "clipboard"]).run().stdout
+    let read = home.command("timeout").args(["5", "xclip", "-o", "-selection", selection]).run();
+    // A missing xclip or display must not pass for an empty selection.
+    assert!(read.code != 127 && !read.stderr.contains("open display"), "{read:?}");
+    read.stdout
 }
 
 /// The window of the PIN dialog, if one is up.

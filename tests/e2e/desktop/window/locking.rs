@@ -4,12 +4,10 @@ use std::{fs, thread, time::Duration};
 
 use super::{LASTING, lasting_code};
 use crate::{
-    desktop::desk::at_desk,
+    desktop::{desk::at_desk, rig::selected},
     fingerprint::Reader,
     keyring::init_with_pin,
-    support::{
-        Bus, GITHUB, Home, Keyring, Memory, PASSPHRASE, Process, Run, SECRET, Seat, wait_until,
-    },
+    support::{Bus, GITHUB, Home, Keyring, Memory, PASSPHRASE, Process, SECRET, Seat, wait_until},
 };
 
 /// Waits for a stretch in which none of its threads wakes.
@@ -210,10 +208,7 @@ fn a_typed_passphrase_cannot_be_copied_or_selected_out_of_its_field() {
         home.keys("ctrl+a ctrl+c ctrl+x ctrl+Insert shift+Delete Return");
         desk.await_text("No accounts yet");
         for selection in ["primary", "clipboard"] {
-            assert_eq!(
-                home.shell(&format!("timeout 5 xclip -o -selection {selection}")).run().stdout,
-                ""
-            );
+            assert_eq!(selected(home, selection), "");
         }
     });
 }
