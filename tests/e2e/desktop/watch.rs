@@ -193,9 +193,11 @@ fn ten_thousand_accounts_fit_forty_columns_without_colour_and_names_stay_text() 
     tmux.key("End");
     tmux.wait("the last account", |screen| is_selected(screen, "Site9999"));
     tmux.type_text("site4242");
-    let screen =
-        tmux.wait("one row", |screen| screen.contains("1 of 10000") && is_selected(screen, " s"));
-    assert!(is_selected(&screen, "Site4242") && screen.contains("\u{fffd}[31m"), "{screen}");
+    // On the way there the count is 1111, 111 and 11, which end alike.
+    let screen = tmux.wait("one row", |screen| {
+        screen.contains("1 of 10000") && ["Site4242", " s"].iter().all(|it| is_selected(screen, it))
+    });
+    assert!(screen.contains("\u{fffd}[31m"), "{screen}");
     let styled = tmux.tmux(&["capture-pane", "-p", "-e"]);
     assert!(
         ["\x1b[31m", "\x1b[32m", "\x1b[38;"].iter().all(|colour| !styled.contains(colour)),
