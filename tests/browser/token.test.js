@@ -9,7 +9,7 @@ import { after, before, test } from "node:test";
 
 import { jwtVerify } from "jose";
 
-import { Desktop, PASSPHRASE } from "./rig/desktop.js";
+import { BUILT, Desktop, PASSPHRASE } from "./rig/desktop.js";
 
 const ROOT = resolve(import.meta.dirname, "../..");
 const desktop = new Desktop();
@@ -32,7 +32,7 @@ after(async () => {
 });
 
 test("the example signs in twice with only a token, and the vault stays locked", () => {
-  const path = `${join(ROOT, "target/debug")}:${desktop.env.PATH}`;
+  const path = `${BUILT}:${desktop.env.PATH}`;
   const login = [process.execPath, join(ROOT, "examples/playwright/login.js"), url, "example"];
   for (let round = 0; round < 2; round++) {
     const outcome = desktop.run("env", [`PATH=${path}`, `FLAUTH_TOKEN=${token}`, ...login]);

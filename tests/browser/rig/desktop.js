@@ -17,7 +17,8 @@ import { join, resolve } from "node:path";
 import { Reader } from "./reader.js";
 import { until } from "./wait.js";
 
-const BUILT = resolve(import.meta.dirname, "../../../target/debug");
+const CHECKOUT = resolve(import.meta.dirname, "../../..");
+export const BUILT = resolve(CHECKOUT, process.env.CARGO_TARGET_DIR || "target", "debug");
 const PROGRAMS = ["flauthctl", "flauth-cli", "flauthd", "flauth-native-host"];
 
 export const PIN = "4711";
