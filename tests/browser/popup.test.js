@@ -79,7 +79,8 @@ test("a code on show counts down and gives way to the next", async (t) => {
 test("search, arrows and copy work by keyboard alone", async () => {
   await rig.visit(LOGIN_FORM);
   const popup = await rig.openPopup();
-  await popup.shows(/Heron/);
+  // The list of a slow page comes before its field is found, and offers to copy until then.
+  await popup.shows(/Heron[^]*Enter Fill/);
   assert.equal(await popup.focused(), "Search accounts");
   await popup.press("ArrowDown");
   assert.equal(await popup.focused(), "Fill Grèbe · bo");
@@ -109,7 +110,7 @@ test("a long list scrolls inside the popup", async (t) => {
 test("every control has a name for screen readers", async () => {
   await rig.visit(LOGIN_FORM);
   const popup = await rig.openPopup();
-  await popup.shows(/Heron/);
+  await popup.shows(/Heron[^]*Enter Fill/);
   const flatten = (node) => [node, ...(node.children ?? []).flatMap(flatten)];
   const nodes = flatten(await popup.page.accessibility.snapshot());
   const names = nodes.filter(({ role }) => /button|box/.test(role)).map(({ name }) => name);

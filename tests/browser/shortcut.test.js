@@ -115,7 +115,7 @@ for (const browser of ["chromium", "firefox"]) {
 
     test("a code about to expire is waited out", async (t) => {
       await rig.visit(LOGIN_FORM, "swift.test");
-      expiringAccount(t, 2);
+      expiringAccount(t, 4);
       await rig.pressShortcut();
       assert.equal(await until("the code", () => rig.code()), hotp(1));
     });

@@ -152,7 +152,10 @@ export class Desktop {
   /** What a program would paste; empty if nothing owns the clipboard. */
   clipboard(target) {
     const args = ["-out", "-selection", "clipboard", "-target", target];
-    return spawnSync("xclip", args, { env: this.env, encoding: "utf8", timeout: 2000 }).stdout;
+    // xclip waits for ever if the owner exits in mid-request, which says nothing of the clipboard.
+    const read = spawnSync("xclip", args, { env: this.env, encoding: "utf8", timeout: 15_000 });
+    if (read.error) throw read.error;
+    return read.stdout;
   }
 
   /** How many pixels of the display have this colour. */
