@@ -116,7 +116,7 @@ fn run(detached: bool) -> Result<(), StartError> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .thread_keep_alive(Duration::from_millis(100))
-        .on_thread_park(crypto::wipe_stack)
+        .on_thread_park(wipe_stack_of_tasks)
         .build()
         .map_err(cannot("start the runtime"))?;
     let (tasks, mut connections) = (LocalSet::new(), JoinSet::new());
@@ -126,6 +126,16 @@ fn run(detached: bool) -> Result<(), StartError> {
     runtime.block_on(async { drop((connections, tasks)) });
     runtime.shutdown_background();
     result
+}
+
+/// Overwrites what the tasks left on this thread's stack. Unoptimised, the keyring's calls go over a
+/// megabyte deep, which is beyond the usual wipe.
+fn wipe_stack_of_tasks() {
+    if cfg!(debug_assertions) {
+        zeroize::zeroize_stack::<{ 2 << 20 }>();
+    } else {
+        crypto::wipe_stack();
+    }
 }
 
 async fn serve(
