@@ -122,8 +122,8 @@ impl<'a, S: Seat> Screen<'a, S> {
         })
     }
 
-    /// A look takes a while, so the first that finds something may hold parts from before the
-    /// change. This answers from the next, unless the thing has gone by then.
+    /// A look asks for texts and places after the tree, and the window may be in the middle of a
+    /// change. So this answers from the next look, unless the thing has gone by then.
     #[track_caller]
     fn read_settled<T>(&self, what: &str, find: impl Fn(Vec<Element>) -> Option<T>) -> T {
         let first = self.await_that(what, &find);

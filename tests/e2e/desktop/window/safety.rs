@@ -53,6 +53,7 @@ fn the_list_leads_to_backups_and_shows_when_their_drive_is_away() {
         desk.await_text("Turn backups on");
         home.keys("Escape");
         desk.await_rows(&["GitHub", "Shop"]);
+        desk.await_gone("The backup is written");
         assert!(!desk.has("backup"));
     });
 }
