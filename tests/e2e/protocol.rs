@@ -84,8 +84,6 @@ fn a_daemon_of_another_protocol_is_named_with_the_remedy() {
         .fails(8, "protocol 1. Run `flauthctl stop`");
     home.ctl(&["stop"]).ok();
     assert_eq!(future_daemon.join().unwrap(), [Request::Status, Request::Stop]);
-    // Or dropping the home would take this process for its daemon.
-    std::fs::remove_file(home.paths().endpoint).unwrap();
 }
 
 #[test]

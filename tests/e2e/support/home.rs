@@ -13,7 +13,7 @@ use flauth_proto::Paths;
 use rustix::{
     event::{PollFd, PollFlags, poll},
     io::Errno,
-    process::{PidfdFlags, Signal, kill_process, pidfd_open},
+    process::{PidfdFlags, Signal, getpid, kill_process, pidfd_open},
 };
 use serde_json::Value;
 use tempfile::TempDir;
@@ -200,6 +200,10 @@ impl Home {
     pub(crate) fn kill_daemon(&self) {
         let Ok(stream) = UnixStream::connect(self.paths().endpoint) else { return };
         let pid = rustix::net::sockopt::socket_peercred(&stream).unwrap().pid;
+        // A test may listen there itself, in the daemon's place.
+        if pid == getpid() {
+            return;
+        }
         let Ok(process) = pidfd_open(pid, PidfdFlags::empty()) else { return };
         let _ = kill_process(pid, Signal::KILL);
         // Its connections close a moment before its listener and its lock do.
