@@ -27,7 +27,10 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 20
-      - run: tests/run
+      - run: .ci/run
+      - run: tests/run advisories
+      - if: startsWith(github.ref, 'refs/tags/')
+        run: tests/run --install all
 
   native:
     strategy:

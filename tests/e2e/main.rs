@@ -1,7 +1,7 @@
 //! End-to-end tests of the real programs, in one binary so that they link once.
 //!
-//! A test that needs a system package or root is `#[ignore]`d. `tests/run` provides those and runs
-//! it, and there a missing part is a failure.
+//! A test that needs more than Rust is ignored, with a label that names its suite, such as
+//! `#[ignore = "system: needs tmux"]`. `tests/run system` runs it, and there a missing part fails.
 #![cfg(test)]
 #![cfg(target_os = "linux")]
 

@@ -9,7 +9,7 @@ use crate::support::{
 
 const UNITS: &str = "home/.config/systemd/user";
 
-/// `systemd --user` runs only in `tests/vm`, so a script stands in for `systemctl` and records its calls.
+/// `systemd --user` runs only in the suite `vm`, so a script stands in for `systemctl` and records its calls.
 fn mock_systemctl(home: &mut Home) {
     home.script("systemctl", &format!("echo \"$*\" >> {}", home.path("systemctl.log").display()));
 }

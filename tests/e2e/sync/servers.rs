@@ -200,7 +200,7 @@ pub(super) fn listens(process: &mut Process, port: u16) -> bool {
     })
 }
 
-/// Where `tests/install-webdav-servers` puts it.
+/// Where `tests/run --install system` puts it.
 fn python_program(name: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("webdav-servers").join("bin").join(name)
 }

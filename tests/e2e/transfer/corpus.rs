@@ -1,6 +1,6 @@
 //! Real exports from other apps. Their licences keep them outside the project.
 
-use std::{fs, io::Write, path::Path};
+use std::{env, fs, path::Path};
 
 use flauth_otp::{Account, Kind, Params, uri};
 use serde_json::{Value, json};
@@ -49,11 +49,7 @@ fn check(home: &Home, corpus: &Path, case: &Value) {
 }
 
 fn check_all(folder: &str, at_least: usize) {
-    let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
-    if !corpus.exists() {
-        // Not `eprintln!`, which the test runner would swallow.
-        return writeln!(std::io::stderr(), "skipped: there is no {folder}").unwrap();
-    }
+    let corpus = Path::new(&env::var_os("FLAUTH_CORPUS").expect("FLAUTH_CORPUS")).join(folder);
     let manifest = fs::read(corpus.join("manifest.json")).unwrap();
     let cases: Vec<Value> = serde_json::from_slice(&manifest).unwrap();
     assert!(cases.len() >= at_least);
@@ -63,11 +59,13 @@ fn check_all(folder: &str, at_least: usize) {
 }
 
 #[test]
+#[ignore = "corpus: needs the exports that FLAUTH_CORPUS names"]
 fn every_sample_export_gives_its_expected_accounts() {
-    check_all("../shared/corpus", 62);
+    check_all("corpus", 62);
 }
 
 #[test]
+#[ignore = "corpus: needs the exports that FLAUTH_CORPUS names"]
 fn every_further_sample_gives_its_expected_accounts() {
-    check_all("../shared/corpus-more", 39);
+    check_all("corpus-more", 39);
 }
