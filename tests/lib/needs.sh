@@ -41,8 +41,10 @@ need_component() {
 
 # need_cargo_tool NAME VERSION. Built without optimisation, a tool is ready minutes sooner.
 need_cargo_tool() {
+    local folder quickly="--debug --config profile.dev.debug=false --config 'profile.dev.package.\"*\".opt-level=0'"
+    folder=$(quoted "$tools")
     [[ $(cargo "${1#cargo-}" --version 2>/dev/null) == *" $2" ]] || lack "$1 $2" \
-        "cargo install --locked --quiet --debug --config profile.dev.debug=false --root $(quoted "$tools") $1@$2"
+        "cargo install --locked --quiet $quickly --target-dir $folder/build --root $folder $1@$2"
 }
 
 need_root() {
