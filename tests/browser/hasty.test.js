@@ -66,6 +66,25 @@ describe("with a PIN", () => {
     await assertEnterCancels(rig, await question(rig));
   });
 
+  test("keys are held even if the page is slow to let the extension in", async (t) => {
+    await rig.visit(LOGIN_FORM);
+    // Chromium does this by itself on a busy machine, for about one first shortcut in ten.
+    const worker = await rig.workerTarget().worker();
+    await worker.evaluate(() => {
+      const { scripting } = globalThis.chrome;
+      const { executeScript } = scripting;
+      scripting.executeScript = () => {
+        scripting.executeScript = executeScript;
+        return Promise.reject(new Error("Cannot access contents of the page."));
+      };
+    });
+    const resume = pause(t, rig.desktop.status().pid);
+    await rig.pressShortcut();
+    await until("the keys to be held", () => rig.areKeysHeld());
+    resume();
+    await question(rig);
+  });
+
   test("an early Ctrl+V is no part of the PIN", async (t) => {
     rig.desktop.flauthctl(["lock"]);
     await rig.visit(LOGIN_FORM);

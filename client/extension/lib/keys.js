@@ -1,9 +1,11 @@
 // The extension's side of page/keys.js.
 
-import { within } from "./time.js";
+import { sleep, within } from "./time.js";
 
 /** How long the popup may take to get the keyboard, once it runs. */
 const HANDOVER_MS = 2000;
+const INJECTION_TRIES = 40;
+const INJECTION_PAUSE_MS = 10;
 
 /** @type {((port: chrome.runtime.Port) => void) | null} */
 let listener = null;
@@ -31,10 +33,25 @@ export class HeldKeys {
     if (listener) chrome.runtime.onConnect.removeListener(listener);
     listener = onConnect;
     chrome.runtime.onConnect.addListener(listener);
+    this.#inject(tabId);
+  }
+
+  /**
+   * Chromium may refuse at first, as the page learns only later that the shortcut has given us
+   * access to it. The browser's own pages refuse for good.
+   * @param {number} tabId
+   */
+  async #inject(tabId) {
     const target = { tabId, allFrames: true };
     const files = ["/page/keys.js"];
-    // The browser's own pages refuse scripts.
-    chrome.scripting.executeScript({ target, files, injectImmediately: true }).catch(() => {});
+    for (let tries = 0; tries < INJECTION_TRIES && !this.#released; tries++) {
+      try {
+        await chrome.scripting.executeScript({ target, files, injectImmediately: true });
+        return;
+      } catch {
+        await sleep(INJECTION_PAUSE_MS);
+      }
+    }
   }
 
   /** Gives the page its keys again. They are still noted, as they may be a PIN typed out of habit. */
