@@ -11,7 +11,7 @@ use super::{
     shape::{NUMBER, TEXT, TEXTS, assert_shape},
 };
 use crate::{
-    home::Home,
+    home::{Home, wait_until},
     release_1d29b16::{DOOR, FILE_PASSWORD, FINCH, WREN},
 };
 
@@ -74,7 +74,8 @@ fn a_script_syncs_with_the_phone() {
     fs::rename(home.path("remote"), home.path("away")).unwrap();
     home.write("remote", "");
     home.ctl("edit finch --note unsent").succeeds();
-    assert_shape(&status(), json!({ "unsent_since": NUMBER }));
+    // A sync that is under way notes the change only when it ends.
+    wait_until("the change to be noted", || status()["unsent_since"].is_u64());
 
     home.ctl("sync off").succeeds();
     assert_shape(&status(), json!({ "enabled": false }));
