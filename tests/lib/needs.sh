@@ -47,9 +47,13 @@ need_cargo_tool() {
         "cargo install --locked --quiet $quickly --target-dir $folder/build --root $folder $1@$2"
 }
 
+# On a terminal this asks for the password now, not after minutes of building.
 need_root() {
-    [ "$EUID" = 0 ] || command -v sudo >/dev/null ||
-        lack "Root, for the suite $1: run it as root, or get the right to use sudo"
+    if [ -z "${can_be_root-}" ]; then
+        can_be_root=no
+        if [ "$EUID" = 0 ] || sudo -n true 2>/dev/null || { [ -t 0 ] && sudo -v; }; then can_be_root=yes; fi
+    fi
+    [ $can_be_root = yes ] || lack "Root, for the suite $1: run it as root, or on a terminal as a user of sudo"
 }
 
 need_node() {
@@ -120,7 +124,11 @@ meet_needs() {
             printf '\n%s\n' "${missing[at]}"
             [ -z "${commands[at]}" ] || echo "    ${commands[at]}"
         done
-        [ $is_by_hand = yes ] || printf '\nRun the commands in %s, or let this do it: %s\n' "$checkout" "$2"
+        if [ $is_by_hand = yes ]; then
+            printf '\nFirst get what has no command above. Until then, --install does nothing.\n'
+        else
+            printf '\nRun the commands in %s, or let this do it: %s\n' "$checkout" "$2"
+        fi
     } >&2
     exit 2
 }
