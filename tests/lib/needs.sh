@@ -4,6 +4,8 @@
 tools=$target/tools
 PATH=$tools/bin:$PATH
 
+installed_packages=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' 2>/dev/null |
+    awk '$1 == "installed" { printf "%s ", $2 }' || :)
 missing_packages=()
 # What is missing, and for each entry the command that gets it. An empty command is left to the user.
 missing=() commands=()
@@ -18,9 +20,7 @@ lack() {
 need_packages() {
     local package
     for package; do
-        [[ " ${missing_packages[*]} " != *" $package "* ]] || continue
-        [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
-            missing_packages+=("$package")
+        [[ " $installed_packages ${missing_packages[*]} " == *" $package "* ]] || missing_packages+=("$package")
     done
 }
 
