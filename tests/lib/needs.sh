@@ -53,7 +53,7 @@ need_root() {
         can_be_root=no
         if [ "$EUID" = 0 ] || sudo -n true 2>/dev/null || { [ -t 0 ] && sudo -v; }; then can_be_root=yes; fi
     fi
-    [ $can_be_root = yes ] || lack "Root, for the suite $1: run it as root, or on a terminal as a user of sudo"
+    [ "$can_be_root" = yes ] || lack "Root, for the suite $1: run it as root, or on a terminal as a user of sudo"
 }
 
 need_node() {
