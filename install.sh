@@ -4,8 +4,8 @@ set -eu
 # With a token, flauthctl would refuse all that follows.
 unset FLAUTH_TOKEN
 
-# flauthctl comes after flauth-cli, to which it hands most commands.
-PROGRAMS="flauthd flauth-cli flauthctl flauth-tray flauth-native-host"
+# flauthctl comes before flauth-cli, on which the flauthctl of release 0.1.0 depends.
+PROGRAMS="flauthd flauthctl flauth-cli flauth-tray flauth-native-host"
 WINDOW=flauth-desktop
 
 usage() {

@@ -1,6 +1,7 @@
 //! Whatever decodes as a message survives a round trip.
 #![no_main]
 
+use flauth_common::edge::Dialect;
 use flauth_proto::{Error, Hello, Reply, Request, frame};
 
 macro_rules! round_trip {
@@ -16,4 +17,10 @@ macro_rules! round_trip {
 
 libfuzzer_sys::fuzz_target!(|body: &[u8]| {
     round_trip!(body, Hello, Request, Result<Reply, Error>);
+    let _ = Dialect::read_answer(body);
+    if let Some(request) = { Dialect::POSITIONAL }.read_request(body) {
+        let mut frame = Vec::new();
+        Dialect::NAMED.write_request(&request, &mut frame).unwrap();
+        assert_eq!({ Dialect::POSITIONAL }.read_request(&frame[4..]), Some(request));
+    }
 });

@@ -15,7 +15,7 @@ use crate::{
     system::terminal,
     tasks::{
         Failure,
-        import::{Source, describe_gap},
+        import::{Caution, Source},
     },
     text,
 };
@@ -110,7 +110,7 @@ fn time_based(contents: Contents) -> Vec<Account> {
     }
     contents.warnings.iter().for_each(|warning| output::say(format_args!("Warning: {warning}")));
     for gap in import::missing_parts(&contents.parts) {
-        output::say(format_args!("Warning: {}", describe_gap(&gap)));
+        output::say(format_args!("Warning: {}", Caution::MissingParts(gap)));
     }
     timed.into_iter().map(|entry| entry.account).collect()
 }

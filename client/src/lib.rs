@@ -20,9 +20,6 @@ pub mod tasks;
 pub mod text;
 
 pub use cli::flauthctl;
-#[cfg(target_os = "linux")]
-#[doc(hidden)]
-pub use cli::front;
 
 /// The service definitions that `flauthctl service install` fills in: each one's name and text.
 pub type ServiceFiles = [(&'static str, &'static str)];

@@ -1,7 +1,7 @@
 //! Asking for the PIN in a dialog, for the tray and for commands on a hotkey.
 
+use flauth_common::{Credential, Status, Unlocked};
 use flauth_otp::SecretText;
-use flauth_proto::{Credential, Status, Unlocked};
 
 use crate::{system::dialog, tasks::unlock::Finger, text};
 

@@ -5,8 +5,8 @@ use std::{
     time::{Duration, SystemTime, UNIX_EPOCH},
 };
 
+use flauth_common::{Status, Unlocked, Validity, Warning};
 use flauth_otp::Details;
-use flauth_proto::{Error, Status, Unlocked, Validity};
 use jiff::{Timestamp, tz::TimeZone};
 use unicode_width::UnicodeWidthStr;
 
@@ -110,7 +110,7 @@ pub(crate) fn tries_left(status: &Status) -> String {
 }
 
 pub fn is_locked_out_by_damage(status: &Status) -> bool {
-    status.warnings.iter().any(|text| text.starts_with(Error::LOCKOUT_AFTER_DAMAGE))
+    status.known_warnings().any(|it| matches!(it, Warning::LockoutAfterDamage { .. }))
 }
 
 pub(crate) fn lockout_cause(status: &Status) -> &'static str {

@@ -1,16 +1,17 @@
 //! Connections: who may connect, frames in and out, and events.
 
-use std::{cell::Cell, future, io, rc::Rc, time::Duration};
+use std::{future, io, rc::Rc, time::Duration};
 
-use flauth_proto::{
-    Credential, Error, Hello, LaterRequest, PROTOCOL_VERSION, Reply, Request, Role, Welcome,
+use flauth_common::{
+    Credential, Error, Event, Hello, PROTOCOL_VERSION, Request, Role, Welcome,
+    edge::{Answer, Dialect},
     frame::{self, FrameError},
 };
 use interprocess::local_socket::tokio::{Listener, Stream, prelude::*};
 use serde::Serialize;
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
-    sync::Notify,
+    sync::{Notify, broadcast},
     task::{self, JoinSet},
     time::{sleep, timeout},
 };
@@ -18,7 +19,7 @@ use zeroize::Zeroizing;
 
 use crate::{
     policy::grace::View,
-    service::{Caller, Daemon, for_first_release},
+    service::{Caller, Daemon},
     system::endpoint,
 };
 
@@ -51,9 +52,7 @@ pub(crate) async fn serve(daemon: &Rc<Daemon>, listener: &Listener, connections:
                 }
                 let (daemon, signals) = (Rc::clone(daemon), Rc::clone(&signals));
                 let view = View::Connection(number);
-                let is_later = Cell::new(false);
-                connections
-                    .spawn_local(Connection { daemon, signals, stream, view, is_later }.run());
+                connections.spawn_local(Connection { daemon, signals, stream, view }.run());
                 task::yield_now().await;
             }
             Ok(_) => note_refusal(),
@@ -75,8 +74,6 @@ struct Connection {
     signals: Rc<Signals>,
     stream: Stream,
     view: View,
-    /// Whether the client has shown itself to be newer than the first release.
-    is_later: Cell<bool>,
 }
 
 impl Connection {
@@ -107,53 +104,45 @@ impl Connection {
             program: endpoint::peer_program(&self.stream),
         };
 
+        let mut dialect = Dialect::POSITIONAL;
         loop {
-            let body = self.receive().await?;
-            if let Some(request) = LaterRequest::decode(&body).filter(|_| !is_stranger) {
-                drop(body);
-                self.is_later.set(true);
-                self.send(&Box::pin(self.daemon.handle_later(&caller, request)).await).await?;
+            let request = dialect.read_request(&self.receive().await?);
+            // A client of another protocol may do one thing: stop this daemon.
+            let Some(request) = request.filter(|it| !is_stranger || *it == Request::Stop) else {
+                self.send_answer(dialect, Err(Error::UnknownRequest)).await?;
                 continue;
-            }
-            // A client of another release may do one thing: stop this daemon.
-            let request = frame::decode::<Request>(&body)
-                .ok()
-                .filter(|request| !is_stranger || *request == Request::Stop);
-            drop(body);
+            };
+            let answer = async |request| {
+                // Boxed, so that what a request leaves in its future is wiped when it ends.
+                let answer = Box::pin(self.daemon.handle(&caller, request)).await;
+                let has_succeeded = answer.is_ok();
+                self.send_answer(dialect, answer).await.map(|()| has_succeeded)
+            };
             match request {
-                None => self.send(&Err::<Reply, _>(Error::UnknownRequest)).await?,
-                Some(Request::Subscribe) => self.push_events(&caller).await?,
-                Some(Request::Stop) => {
-                    if self.answer(&caller, Request::Stop).await? {
+                Request::Subscribe => {
+                    let events = self.daemon.state().subscribe();
+                    if answer(request).await? {
+                        return self.push(events).await;
+                    }
+                }
+                Request::Stop => {
+                    if answer(request).await? {
                         self.signals.stop.notify_one();
                         future::pending::<()>().await;
                     }
                 }
-                Some(request @ Request::Unlock { credential: Credential::Fingerprint }) => {
+                Request::Unlock { credential: Credential::Fingerprint } => {
                     tokio::select! {
-                        answered = self.answer(&caller, request) => answered?,
+                        answered = answer(request) => answered?,
                         error = self.hang_up() => return Err(error),
                     };
                 }
-                Some(request) => drop(self.answer(&caller, request).await?),
+                _ => drop(answer(request).await?),
             }
         }
     }
 
-    /// Whether the request succeeded.
-    async fn answer(&self, caller: &Caller, request: Request) -> Result<bool, FrameError> {
-        // Boxed, so that what a request leaves in its future is wiped when it ends.
-        let result = Box::pin(self.daemon.handle(caller, request)).await;
-        let result = if self.is_later.get() { result } else { for_first_release(result) };
-        self.send(&result).await?;
-        Ok(result.is_ok())
-    }
-
-    async fn push_events(&self, caller: &Caller) -> Result<(), FrameError> {
-        let mut events = self.daemon.state().subscribe();
-        if !self.answer(caller, Request::Subscribe).await? {
-            return Ok(());
-        }
+    async fn push(&self, mut events: broadcast::Receiver<Event>) -> Result<(), FrameError> {
         loop {
             tokio::select! {
                 event = events.recv() => self.send(&event.map_err(io::Error::other)?).await?,
@@ -190,7 +179,17 @@ impl Connection {
     async fn send(&self, message: &impl Serialize) -> Result<(), FrameError> {
         let mut bytes = Zeroizing::new(Vec::new());
         frame::encode(message, &mut bytes)?;
+        self.write(&bytes).await
+    }
+
+    async fn send_answer(&self, dialect: Dialect, answer: Answer) -> Result<(), FrameError> {
+        let mut bytes = Zeroizing::new(Vec::new());
+        dialect.write_answer(answer, &mut bytes)?;
+        self.write(&bytes).await
+    }
+
+    async fn write(&self, bytes: &[u8]) -> Result<(), FrameError> {
         let mut stream = &self.stream;
-        Ok(timeout(STALL_LIMIT, stream.write_all(&bytes)).await.map_err(io::Error::from)??)
+        Ok(timeout(STALL_LIMIT, stream.write_all(bytes)).await.map_err(io::Error::from)??)
     }
 }

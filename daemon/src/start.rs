@@ -11,14 +11,13 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::{
-    PathError, Paths,
+use flauth_common::{
+    PathError, Paths, logging,
     startup::{DETACH_FLAG, EXIT_ALREADY_RUNNING},
 };
 use interprocess::local_socket::traits::tokio::Listener;
 use tokio::task::{JoinSet, LocalSet};
 use tracing::level_filters::LevelFilter;
-use tracing_subscriber::{filter::Targets, prelude::*};
 
 use crate::{
     background, server,
@@ -107,7 +106,10 @@ fn run(detached: bool) -> Result<(), StartError> {
     if detached {
         process::leave_session();
     }
-    start_logging(if detached { LevelFilter::WARN } else { LevelFilter::INFO });
+    logging::start(
+        env!("CARGO_CRATE_NAME"),
+        if detached { LevelFilter::WARN } else { LevelFilter::INFO },
+    );
     let paths = Paths::from_env()?;
     let folders = paths.create_private_folders().map_err(StartError::from);
     let instance = (folders.and_then(|()| claim_vault(&paths.data)))
@@ -191,17 +193,4 @@ fn claim_vault(folder: &Path) -> Result<File, StartError> {
         Err(TryLockError::WouldBlock) => Err(StartError::AlreadyRunning(folder.to_owned())),
         Err(TryLockError::Error(cause)) => Err(failed()(cause)),
     }
-}
-
-/// Only this crate logs: the D-Bus and HTTP crates would trace the messages that they carry.
-fn start_logging(default: LevelFilter) {
-    let level = env::var("FLAUTH_LOG").ok().and_then(|level| level.parse().ok()).unwrap_or(default);
-    let lines = tracing_subscriber::fmt::layer()
-        .with_writer(io::stderr)
-        .with_target(false)
-        .log_internal_errors(false);
-    tracing_subscriber::registry()
-        .with(lines)
-        .with(Targets::new().with_target(env!("CARGO_CRATE_NAME"), level))
-        .init();
 }

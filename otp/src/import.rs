@@ -1,5 +1,6 @@
 //! Reading other apps' files. The format is recognised from the content.
 
+#[cfg(feature = "import")]
 use crate::formats::{self, read_as};
 pub use crate::{
     files::{
@@ -16,11 +17,13 @@ pub use crate::{
 
 /// Reads a file of any known format. `encoding` is for text that is neither UTF-8 nor UTF-16;
 /// without it the code page is guessed, with a warning.
+#[cfg(feature = "import")]
 pub fn read(bytes: &[u8], encoding: Option<Encoding>) -> Result<File, FileError> {
-    formats::read(bytes, encoding)
+    formats::any::read(bytes, encoding)
 }
 
 /// Reads the QR codes of a picture, and no other format.
+#[cfg(feature = "import")]
 pub fn read_picture(bytes: &[u8]) -> Result<Contents, FileError> {
     match read_as(&[formats::picture::FORMAT], bytes, None).map(|file| file.body) {
         Ok(Body::Plain(contents)) => Ok(contents),

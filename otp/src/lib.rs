@@ -2,6 +2,12 @@
 //! apps' files, backups and QR codes.
 //!
 //! Nothing here reads a file, a socket or a clock.
+//!
+//! The default feature `import` brings `import::read`, `import::read_picture` and `qr`.
+#![cfg_attr(
+    not(feature = "import"),
+    expect(dead_code, reason = "only `import` reads most formats")
+)]
 
 mod account;
 pub mod backup;
@@ -13,13 +19,12 @@ pub mod import;
 mod params;
 pub mod search;
 mod secret;
-#[doc(hidden)]
-pub mod threads;
 mod typed;
 pub mod uri;
 
 pub use account::{Account, Details, MAX_ACCOUNTS};
 pub use error::AccountError;
+#[cfg(feature = "import")]
 pub use files::qr;
 pub use params::{Algorithm, Kind, Params};
 pub use secret::{Secret, SecretText};

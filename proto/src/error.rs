@@ -7,8 +7,8 @@ use flauth_otp::{AccountError, MAX_ACCOUNTS};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    AccountInfo, Generation, KeyringError, Methods, backup::BackupError, sync::SyncError,
-    token::TokenError, tpm::TpmError,
+    AccountInfo, BackupError, Generation, KeyringError, MethodError, Methods, TpmError,
+    sync::SyncError, token::TokenError,
 };
 
 /// Why a request failed.
@@ -90,24 +90,21 @@ pub enum Error {
     Token(#[from] TokenError),
     #[error("that code has been handed out already. Ask again at Unix time {until}")]
     AlreadyServed { until: u64 },
-    #[doc(hidden)]
     #[error("{0}")]
     Backup(#[from] BackupError),
     /// The chip did not check the PIN.
-    #[doc(hidden)]
-    #[error("{}. {}", .0, .0.way_in())]
+    #[error("{}. {}", .0, .0.remedy())]
     Tpm(TpmError),
     /// The chip did not take a new PIN.
-    #[doc(hidden)]
     #[error("nothing was changed, as {0}")]
     TpmUnfit(TpmError),
-}
-
-impl Error {
-    /// How the status's warning begins while a [`Self::LockedOut`] is for damage alone. The error
-    /// has no room to say so.
-    #[doc(hidden)]
-    pub const LOCKOUT_AFTER_DAMAGE: &str = "the record of failed unlocks";
+    /// An error from a newer release, in that release's words.
+    #[error("{words}")]
+    Newer { words: String },
+    #[error("{0}")]
+    Method(#[from] MethodError),
+    #[error("an icon is the name of a brand, such as github, in 64 bytes or fewer")]
+    IconTooLong,
 }
 
 fn storage_advice(cause: &str) -> &'static str {

@@ -7,11 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     AccountId, KeyringError,
-    backup::{BackupStatus, Restored},
     log::Log,
     sync::SyncReply,
     token::{Grant, Issued},
-    tpm::TpmStatus,
 };
 
 /// The payload of one kind of [`Reply`].
@@ -58,7 +56,7 @@ replies! {
     Methods(Methods),
     /// To `RestoreVault`.
     Generation(Generation),
-    /// To `Edit`, `Move`, `Remove`, `Restore`, `LinkSite` and `UnlinkSite`.
+    /// To `Edit`, `Move`, `Remove`, `Restore` and `LinkSite`.
     Account(AccountInfo),
     /// To `List`, `ListTrash` and `EmptyTrash`.
     Accounts(Vec<AccountInfo>),
@@ -80,15 +78,6 @@ replies! {
     Grants(Vec<Grant>),
     /// To `Log`.
     Log(Log),
-    /// To managing backups.
-    #[doc(hidden)]
-    Backup(Option<BackupStatus>),
-    /// To restoring from one.
-    #[doc(hidden)]
-    Restored(Restored),
-    /// To asking about the TPM.
-    #[doc(hidden)]
-    Tpm(TpmStatus),
 }
 
 /// What the daemon pushes to subscribers. They should pass over a frame that they cannot decode.

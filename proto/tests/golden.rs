@@ -1,14 +1,13 @@
 //! The bytes of every message stay as they are, so that any two releases understand each other.
 #![cfg(test)]
 
+mod variants;
+
 use std::fmt::Debug;
 
 use data_encoding::HEXLOWER;
 use flauth_proto::{sync::*, token::*, *};
-use serde::{
-    Serialize,
-    de::{self, DeserializeOwned, value},
-};
+use serde::{Serialize, de::DeserializeOwned};
 
 const FRAMES: &str = include_str!("v1.frames");
 
@@ -29,7 +28,6 @@ fn version_1_frames_keep_their_bytes() {
             "Hello" => line_now::<Hello>(kind, json),
             "Welcome" => line_now::<Welcome>(kind, json),
             "Event" => line_now::<Event>(kind, json),
-            "Change" => line_now::<Change>(kind, json),
             "Request" => line_now::<Request>(kind, json),
             _ => line_now::<Result<Reply, Error>>(kind, json),
         };
@@ -40,42 +38,16 @@ fn version_1_frames_keep_their_bytes() {
     assert!(changed.is_empty(), "these are now written as:\n{changed}");
 }
 
-/// Learns an enum's variants by being asked to read one.
-struct Variants<'a>(&'a mut Vec<&'static str>);
-
-impl<'de> de::Deserializer<'de> for Variants<'_> {
-    type Error = value::Error;
-
-    fn deserialize_any<V: de::Visitor<'de>>(self, _: V) -> Result<V::Value, value::Error> {
-        Err(de::Error::custom("only the names are wanted"))
-    }
-
-    fn deserialize_enum<V: de::Visitor<'de>>(
-        self,
-        _: &str,
-        variants: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, value::Error> {
-        self.0.extend(variants);
-        self.deserialize_any(visitor)
-    }
-
-    serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit
-        unit_struct newtype_struct seq tuple tuple_struct map struct identifier ignored_any
-    }
-}
-
 #[test]
 fn every_variant_is_pinned() {
     let mut names = Vec::new();
     macro_rules! collect {
-        ($($kind:ty)*) => { $(<$kind as de::Deserialize>::deserialize(Variants(&mut names)).unwrap_err();)* };
+        ($($kind:ty)*) => { $(names.extend(variants::variants::<$kind>());)* };
     }
     collect!(
         Role Request Credential Method MethodChange Target WhichCode Reply Event State AddOutcome
         Error KeyringError SyncRequest Remote SyncReply PhoneFile SyncError TokenRequest BadToken
-        TokenError Change backup::BackupError tpm::TpmError flauth_otp::Kind flauth_otp::Algorithm flauth_otp::AccountError
+        TokenError BackupError TpmError MethodError flauth_otp::Kind flauth_otp::Algorithm flauth_otp::AccountError
     );
     assert!(names.contains(&"Stop"));
     names.retain(|name| !FRAMES.contains(&format!("\"{name}\"")));

@@ -4,7 +4,7 @@ use std::{fs, os::unix::fs::PermissionsExt};
 
 use serde_json::Value;
 
-use crate::support::{FLAUTH_CLI, FLAUTHCTL, FLAUTHD, GITHUB, Home, Output, Run, Tmux};
+use crate::support::{FLAUTHCTL, FLAUTHD, GITHUB, Home, Output, Run, Tmux};
 
 fn problems(output: &Output) -> Vec<String> {
     let checks: Vec<Value> = serde_json::from_str(&output.stdout).unwrap();
@@ -50,7 +50,7 @@ fn a_server_with_no_desktop_is_healthy_and_each_trouble_has_its_remedy() {
 #[test]
 fn a_daemon_left_from_an_older_install_is_restarted() {
     let home = Home::new();
-    home.command("cp").args([FLAUTHCTL, FLAUTH_CLI, FLAUTHD, "."]).run().ok();
+    home.command("cp").args([FLAUTHCTL, FLAUTHD, "."]).run().ok();
     let old =
         home.command(home.path("flauthctl")).args(["status", "--json"]).run().json()["pid"].clone();
     home.init();

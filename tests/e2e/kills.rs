@@ -6,10 +6,11 @@ use std::{
     time::{Duration, Instant},
 };
 
+use flauth_common::backup::BackupRequest;
 use flauth_otp::{Account, Details, Params, Secret};
 use flauth_proto::{
-    AccountInfo, Credential, LaterRequest, Method, MethodChange, Reply, Request, Role, Target,
-    WhichCode, backup::BackupRequest, sync::SyncRequest,
+    AccountInfo, Credential, Method, MethodChange, Reply, Request, Role, Target, WhichCode,
+    sync::SyncRequest,
 };
 
 use crate::{
@@ -73,7 +74,7 @@ impl Acknowledged {
             }
             4 => drop(client.try_request(&Request::Sync(SyncRequest::Now))?.unwrap()),
             _ => {
-                client.try_request(&LaterRequest::Backup(BackupRequest::Now).message())?.unwrap();
+                client.try_named(&flauth_common::Request::Backup(BackupRequest::Now))?.unwrap();
                 self.backed_up = self.batches.iter().map(|(_, size)| size).sum();
             }
         }

@@ -10,7 +10,7 @@ use std::{
 use flauth_proto::{Event, Paths};
 use rustix::process::Signal;
 
-use crate::support::{FLAUTH_CLI, FLAUTHCTL, FLAUTHD, GITHUB, Home, PASSPHRASE, Raw, Run};
+use crate::support::{FLAUTHCTL, FLAUTHD, GITHUB, Home, PASSPHRASE, Raw, Run};
 
 #[test]
 fn twenty_clients_at_once_give_one_daemon_despite_a_stale_socket() {
@@ -44,7 +44,7 @@ fn a_daemon_that_cannot_start_says_why_through_the_client() {
 #[test]
 fn the_daemon_beside_the_client_is_started_and_never_one_from_the_path() {
     let home = Home::new();
-    home.command("cp").args([FLAUTHCTL, FLAUTH_CLI, "."]).run().ok();
+    home.command("cp").args([FLAUTHCTL, "."]).run().ok();
     home.command(home.path("flauthctl")).arg("status").run().fails(8, "Install Flauth again");
 }
 

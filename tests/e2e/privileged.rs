@@ -11,10 +11,7 @@ use serde_json::json;
 
 use crate::{
     formats::open_by_the_manual,
-    support::{
-        Bus, FLAUTH_CLI, FLAUTHCTL, FLAUTHD, Home, Keyring, Memory, PASSPHRASE, Raw, Run,
-        wait_until,
-    },
+    support::{Bus, FLAUTHCTL, FLAUTHD, Home, Keyring, Memory, PASSPHRASE, Raw, Run, wait_until},
 };
 
 const NOBODY: u32 = 65534;
@@ -36,7 +33,7 @@ fn as_nobody(home: &Home, program: impl AsRef<std::ffi::OsStr>) -> Command {
 
 /// The build folder may be closed to other users.
 fn copy_programs(home: &Home) {
-    home.command("cp").args([FLAUTHD, FLAUTHCTL, FLAUTH_CLI, "."]).run().ok();
+    home.command("cp").args([FLAUTHD, FLAUTHCTL, "."]).run().ok();
 }
 
 #[test]

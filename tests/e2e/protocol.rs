@@ -6,13 +6,16 @@ use std::{
     thread,
 };
 
+use flauth_common::edge::Dialect;
 use flauth_proto::{
-    AccountId, AccountInfo, Code, Credential, Edit, Error, Event, Hello, LaterRequest, Method,
-    MethodChange, Reply, Request, Role, Site, Status, Target, Welcome, WhichCode, frame,
+    AccountId, AccountInfo, Code, Credential, Edit, Error, Event, Hello, Method, MethodChange,
+    MethodError, Reply, Request, Role, Site, Status, Target, Welcome, WhichCode, frame,
     sync::{SyncError, SyncRequest},
 };
 
 use crate::support::{GITHUB, Home, PASSPHRASE, Raw};
+
+const SECOND_RELEASE_PING: &[u8] = &[2, 0, 0, 0, 128, 7];
 
 fn first_id(home: &Home) -> AccountId {
     home.accounts()[0]["id"].as_str().unwrap().parse().unwrap()
@@ -38,11 +41,55 @@ fn a_later_error_is_plain_words_until_the_client_says_that_it_knows_them() {
     std::fs::rename(home.path("remote"), home.path("unplugged")).unwrap();
     let (mut client, sync) = (Raw::connect(&home, Role::Owner), Request::Sync(SyncRequest::Now));
     let first = client.request(&sync);
-    client.try_request(&LaterRequest::TakeLaterErrors.message()).unwrap().unwrap();
+    client.0.write_all(SECOND_RELEASE_PING).unwrap();
+    client.reply().unwrap();
     let Err(Error::Sync(later @ SyncError::FolderMissing { .. })) = client.request(&sync) else {
         panic!("another answer")
     };
     assert_eq!(first, Err(SyncError::BadSetting { reason: later.to_string() }.into()));
+}
+
+#[test]
+fn an_error_that_no_release_knew_reaches_each_client_in_a_form_that_it_can_decode() {
+    let home = Home::with_accounts(&[GITHUB]);
+    let credential = Credential::Device;
+    let unlock = Request::Unlock { credential: credential.clone() };
+    let [mut first, mut second, mut today] = [(); 3].map(|()| Raw::connect(&home, Role::Owner));
+    second.0.write_all(SECOND_RELEASE_PING).unwrap();
+    second.reply().unwrap();
+    let as_released = Err(Error::MethodNotApplicable { reason: MethodError::NotSet.to_string() });
+    assert_eq!(
+        [first.request(&unlock), second.request(&unlock)],
+        [as_released.clone(), as_released]
+    );
+    let answer = today.try_named(&flauth_common::Request::Unlock { credential }).unwrap();
+    assert_eq!(answer, Err(MethodError::NotSet.into()));
+}
+
+#[test]
+fn the_requests_of_the_second_release_keep_to_the_roles() {
+    use flauth_common::{Request, backup::BackupRequest, tpm::TpmRequest};
+    let home = Home::with_accounts(&[GITHUB]);
+    let token = home
+        .ctl_with(&["token", "create", "ci", "--account", "github", "--stdin"], PASSPHRASE)
+        .ok();
+    let unlink = Request::UnlinkSite { id: first_id(&home), origin: "https://a.test".into() };
+    let change = flauth_common::sync::Change::Password { password: None, webdav_password: None };
+    for (request, browser_may) in [
+        (Request::Ping, true),
+        (Request::FindDeviceKey { may_ask: false }, true),
+        (unlink, true),
+        (Request::ProbeKeyring { may_ask: false }, false),
+        (Request::ChangeSync { credential: Credential::Typed(PASSPHRASE.into()), change }, false),
+        (Request::Backup(BackupRequest::Status), false),
+        (Request::RestoreBackup { file: Vec::new().into(), key: "k".into(), dry_run: true }, false),
+        (Request::Tpm(TpmRequest::Status { asks_chip: false }), false),
+    ] {
+        let may =
+            |role| Raw::connect(&home, role).try_named(&request) != Some(Err(Error::NotAllowed));
+        let roles = [Role::Owner, Role::Browser, Role::Token(token.as_str().into())];
+        assert_eq!(roles.map(may), [true, browser_may, false], "{request:?}");
+    }
 }
 
 #[test]
@@ -70,20 +117,21 @@ fn a_daemon_of_another_protocol_is_named_with_the_remedy() {
     let listener = UnixListener::bind(home.paths().endpoint).unwrap();
     let future_daemon = thread::spawn(move || {
         let serve = |mut stream: UnixStream| {
-            let mut frames = std::iter::repeat_with(|| frame::read(&mut stream).unwrap()).skip(1);
-            let request = frames.find(|body| LaterRequest::decode(body).is_none()).unwrap();
+            let [_hello, request] = [(); 2].map(|()| frame::read(&mut stream).unwrap());
             let mut bytes = Vec::new();
             frame::encode(&Welcome { protocol: 7, version: "9.9.9".into() }, &mut bytes).unwrap();
             stream.write_all(&bytes).unwrap();
-            frame::decode(&request).unwrap()
+            request.to_vec()
         };
-        listener.incoming().take(2).map(|stream| serve(stream.unwrap())).collect::<Vec<Request>>()
+        listener.incoming().take(2).map(|stream| serve(stream.unwrap())).collect::<Vec<_>>()
     });
     home.ctl(&["status"])
         .fails(8, "(9.9.9) speaks protocol 7")
         .fails(8, "protocol 1. Run `flauthctl stop`");
     home.ctl(&["stop"]).ok();
-    assert_eq!(future_daemon.join().unwrap(), [Request::Status, Request::Stop]);
+    let [status, stop] = &future_daemon.join().unwrap()[..] else { panic!() };
+    assert_eq!({ Dialect::POSITIONAL }.read_request(status), Some(flauth_common::Request::Status));
+    assert_eq!(frame::decode::<Request>(stop).unwrap(), Request::Stop);
 }
 
 #[test]

@@ -3,8 +3,7 @@
 use std::{fs, os::unix::fs::PermissionsExt, os::unix::net::UnixDatagram, path::Path};
 
 use crate::support::{
-    FLAUTH_CLI, FLAUTHCTL, FLAUTHD, GITHUB, Home, PASSPHRASE, Run, Tmux, codes_since, unix_now,
-    wait_until,
+    FLAUTHCTL, FLAUTHD, GITHUB, Home, PASSPHRASE, Run, Tmux, codes_since, unix_now, wait_until,
 };
 
 const UNITS: &str = "home/.config/systemd/user";
@@ -24,7 +23,7 @@ fn the_installed_units_are_valid_and_hardened_whatever_the_paths() {
     let mut home = Home::bare();
     let programs = home.path("odd $dir 100%");
     fs::create_dir(&programs).unwrap();
-    home.command("cp").args([FLAUTHCTL, FLAUTH_CLI, FLAUTHD]).arg(&programs).run().ok();
+    home.command("cp").args([FLAUTHCTL, FLAUTHD]).arg(&programs).run().ok();
     home.set("FLAUTH_HOME", home.path("my %h vault"));
     home.command(programs.join("flauthctl"))
         .args(["service", "install"])

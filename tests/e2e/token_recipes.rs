@@ -187,7 +187,6 @@ fn flauthctl_alone_does_all_that_a_token_can() {
     assert_eq!(alone("ls --json --token-file ci.token").json()[0]["issuer"], "GitHub");
     alone("get aws --token-file ci.token").fails(6, "no account");
     assert_eq!(alone("--version").ok(), home.ctl(&["--stdin", "--version"]).ok());
-    alone("status").fails(1, "Keep Flauth's programs in one folder");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Takes the icons from their crates, the translations from `lang/`, and compiles `ui/`.
+//! Takes the icons from their crates, lists the languages in `lang/`, and compiles `ui/`.
 
 mod brands;
 mod icons;
@@ -13,7 +13,7 @@ fn main() -> Outcome<()> {
         ("brands.txt", brands::table()?),
         ("icons.rs", icons::for_rust()?),
         ("icons.slint", icons::for_slint()?),
-        ("zh_CN.txt", translations("lang/zh_CN.po")?),
+        ("languages.rs", languages()?),
     ] {
         fs::write(out.join(name), text)?;
     }
@@ -25,14 +25,20 @@ fn main() -> Outcome<()> {
     Ok(slint_build::compile_with_config("ui/app.slint", configuration)?)
 }
 
-/// A line for each text: the English, a tab and the translation.
-fn translations(path: &str) -> Outcome<String> {
-    println!("cargo::rerun-if-changed={path}");
-    let mut table = String::new();
-    for entry in rspolib::pofile(path)?.entries {
-        writeln!(table, "{}\t{}", entry.msgid, entry.msgstr.unwrap_or_default())?;
+/// A Rust array with the tag, the name and the text of each `lang/TAG.po`.
+fn languages() -> Outcome<String> {
+    println!("cargo::rerun-if-changed=lang");
+    let mut files: Vec<_> = fs::read_dir("lang")?.flatten().map(|file| file.path()).collect();
+    files.retain(|file| file.extension().is_some_and(|ending| ending == "po"));
+    files.sort();
+    let mut list = String::new();
+    for file in files {
+        let (tag, po) = (file.file_stem().unwrap_or_default(), fs::read_to_string(&file)?);
+        let name = po.split_once("X-Language-Name: ").and_then(|(_, rest)| rest.split('\\').next());
+        let name = name.ok_or(format!("{} lacks the header X-Language-Name", file.display()))?;
+        writeln!(list, "({tag:?}, {name:?}, {po:?}),")?;
     }
-    Ok(table)
+    Ok(format!("&[{list}]"))
 }
 
 /// The outline of an icon that is one path.

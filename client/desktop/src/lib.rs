@@ -26,7 +26,8 @@ use flauth_client::{
     tasks::settings,
     text,
 };
-use flauth_proto::Paths;
+use flauth_common::{Paths, logging};
+use tracing::level_filters::LevelFilter;
 
 use crate::{system::display, window::Wish};
 
@@ -40,7 +41,8 @@ Usage:
   flauth-desktop pick     Open the picker, which types a code where you were
   flauth-desktop --help | --version
 
-`flauthctl shortcut install` puts the picker on a global shortcut.";
+`flauthctl shortcut install` puts the picker on a global shortcut.
+FLAUTH_LOG=debug logs to standard error.";
 
 /// Runs `flauth-desktop` with the process's arguments and environment.
 pub fn main(service_files: &'static ServiceFiles) -> ExitCode {
@@ -64,13 +66,15 @@ pub fn main(service_files: &'static ServiceFiles) -> ExitCode {
             return ExitCode::from(2);
         }
     };
+    logging::start(env!("CARGO_CRATE_NAME"), LevelFilter::WARN);
+    tracing::info!(version = env!("CARGO_PKG_VERSION"), is_picker = wish.is_none(), "started");
     display::hasten();
     display::on_breakdown(complain);
     let run = || {
         let paths = Paths::from_env().map_err(|error| text::sentence(&error))?;
         // The daemon warns of a file that cannot be read.
         let settings = settings::load(&paths).unwrap_or_default();
-        words::choose(settings.window.language);
+        words::choose(&settings.window.language);
         match wish {
             Some(wish) => window::run(paths, settings, service_files, wish),
             None => picker::run(&paths, settings),

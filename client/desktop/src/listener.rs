@@ -16,7 +16,7 @@ use flauth_client::system::{
         listener::{LISTENING, Message, TAKEN},
     },
 };
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 use crate::system::hotkey;
 

@@ -1,10 +1,10 @@
 //! Why the host refuses a request, and how the extension is told.
 
+use flauth_common::{Error, KeyringError};
 use flauth_otp::{
     AccountError,
     import::{FileError, Reason},
 };
-use flauth_proto::{Error, KeyringError};
 use serde::Serialize;
 
 use crate::{connection::ClientError, text};

@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use flauth_proto::{Credential, Role};
+use flauth_common::{Credential, Role};
 
 use super::{
     message::{Answer, Reply},

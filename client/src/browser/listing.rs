@@ -1,7 +1,7 @@
 //! The popup's lists: which accounts, and in what order.
 
+use flauth_common::{AccountInfo, Site};
 use flauth_otp::search::Index;
-use flauth_proto::{AccountInfo, Site};
 
 use super::{
     fit::{Place, Verdict},

@@ -2,8 +2,8 @@
 //!
 //! An extension of an earlier release may be at the other end, so messages only ever gain fields.
 
+use flauth_common::{AccountId, AccountInfo, State, Validity};
 use flauth_otp::{Details, SecretText};
-use flauth_proto::{AccountId, AccountInfo, State, Validity};
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -178,6 +178,12 @@ pub(super) enum Reply {
 pub(super) struct Code {
     pub(super) code: SecretText,
     pub(super) validity: Option<Validity>,
+}
+
+impl From<flauth_common::Code> for Code {
+    fn from(flauth_common::Code { code, validity, .. }: flauth_common::Code) -> Self {
+        Self { code, validity }
+    }
 }
 
 #[derive(Serialize)]

@@ -2,12 +2,11 @@
 
 use std::{mem, process, thread};
 
-use flauth_otp::{Account, Details, SecretText};
-use flauth_proto::{
-    self as proto, AccountInfo, AddOutcome, Credential, Error, FromReply, KeyringError,
-    LaterRequest, Methods, Role, Site, State, Status, Target, WhichCode,
+use flauth_common::{
+    AccountInfo, AddOutcome, Credential, Error, Extras, KeyringError, Methods, Role, Site, State,
+    Status, Target, WhichCode,
 };
-use serde::Serialize;
+use flauth_otp::{Account, Details, SecretText};
 
 use super::{
     enrol,
@@ -15,7 +14,7 @@ use super::{
     finger,
     fit::Place,
     listing,
-    message::{Changed, Code, Names, Reply, Request, Row, WindowView},
+    message::{Changed, Names, Reply, Request, Row, WindowView},
     wire,
 };
 use crate::{
@@ -61,31 +60,28 @@ impl Relay {
                 finger::answer_later(id)?;
                 return Ok(None);
             }
-            Request::Lock {} => self.order::<()>(&proto::Request::Lock)?,
-            Request::Foreground {} => {
-                self.order::<()>(&proto::Request::Foreground { active: true })?
-            }
+            Request::Lock {} => self.order(Connection::lock)?,
+            Request::Foreground {} => self.order(Connection::hold_open)?,
             Request::List { origin, query, rank } => {
                 // The daemon's own search gives only the best tier, and a list that narrows needs all.
-                let accounts = self.call(&proto::Request::List { query: String::new() })?;
+                let accounts = self.talk(|daemon| daemon.list(""))?;
                 listing::arrange(accounts, self.site(origin)?, &query, rank)
             }
             Request::Link { account, origin } => {
-                self.order::<AccountInfo>(&proto::Request::LinkSite { id: account, origin })?
+                self.order(|daemon| daemon.link_site(account, origin))?
             }
             Request::Unlink { account, origin } => {
-                let request = LaterRequest::UnlinkSite { id: account, origin };
-                self.order::<AccountInfo>(&request.message())?
+                self.order(|daemon| daemon.unlink_site(account, origin))?
             }
             Request::Fill { account, origin } => {
-                Reply::Code(self.code(&proto::Request::Fill { id: account, origin })?)
+                Reply::Code(self.talk(|daemon| daemon.fill(account, origin))?.into())
             }
             Request::Copy { account } => {
                 self.to_copy = None;
-                let (target, which) = (Target::Id(account), WhichCode::Current);
-                let code = self.code(&proto::Request::Get { target, which })?;
+                let code =
+                    self.talk(|daemon| daemon.get(Target::Id(account), WhichCode::Current))?;
                 self.to_copy = Some(code.code.clone());
-                Reply::Code(code)
+                Reply::Code(code.into())
             }
             Request::Place {} => self.place()?,
             Request::Scan { picture } => {
@@ -120,10 +116,6 @@ impl Relay {
         Ok(Some(reply))
     }
 
-    fn call<T: FromReply>(&mut self, request: &impl Serialize) -> Result<T, ClientError> {
-        self.talk(|daemon| daemon.call(request))
-    }
-
     fn talk<T>(
         &mut self,
         exchange: impl FnOnce(&mut Connection) -> Result<T, ClientError>,
@@ -139,26 +131,23 @@ impl Relay {
     }
 
     /// A request of whose reply the extension needs nothing.
-    fn order<T: FromReply>(&mut self, request: &impl Serialize) -> Result<Reply, HostError> {
-        self.call::<T>(request)?;
-        Ok(Reply::Done)
-    }
-
-    fn code(&mut self, request: &proto::Request) -> Result<Code, HostError> {
-        let proto::Code { code, validity, .. } = self.call(request)?;
-        Ok(Code { code, validity })
+    fn order<T>(
+        &mut self,
+        request: impl FnOnce(&mut Connection) -> Result<T, ClientError>,
+    ) -> Result<Reply, ClientError> {
+        self.talk(request).map(|_| Reply::Done)
     }
 
     fn place(&mut self) -> Result<Reply, HostError> {
         let code = self.to_copy.take().ok_or(HostError::BadRequest)?;
-        let Status { clear_clipboard_after, .. } = self.call(&proto::Request::Status)?;
+        let Status { clear_clipboard_after, .. } = self.talk(Connection::status)?;
         keeper::start(&code, clear_clipboard_after).map_err(HostError::Clipboard)?;
         Ok(Reply::Done)
     }
 
     fn status(&mut self) -> Result<Reply, HostError> {
         let Status { state, methods, attempts_left, retry_in, .. } =
-            self.call(&proto::Request::Status)?;
+            self.talk(Connection::status)?;
         if !mem::replace(&mut self.has_told_status, true) && state == State::Locked && methods.pin {
             // Now, as its dialog closes the popup.
             self.keyring_trouble =
@@ -204,7 +193,7 @@ impl Relay {
 
     /// `None` for a page that is no web site.
     fn site(&mut self, origin: Option<String>) -> Result<Option<Site>, ClientError> {
-        match origin.map(|origin| self.call(&proto::Request::Site { origin })).transpose() {
+        match origin.map(|origin| self.talk(|daemon| daemon.site(origin))).transpose() {
             Err(ClientError::Daemon(Error::BadSite)) => Ok(None),
             result => result,
         }
@@ -215,9 +204,11 @@ impl Relay {
         account.details.sites = self.site(origin)?.map(|site| site.name).into_iter().collect();
         let (details, params) = (account.details.clone(), account.params);
         match self.talk(|daemon| add::add(daemon, account))? {
-            AddOutcome::Added { id, .. } => {
-                Ok(Reply::Added(Row::new(&AccountInfo { id, details, params }, None, None)))
-            }
+            AddOutcome::Added { id, .. } => Ok(Reply::Added(Row::new(
+                &AccountInfo { id, details, params, extras: Extras::default() },
+                None,
+                None,
+            ))),
             AddOutcome::Duplicate { label, .. } => Err(Error::Duplicate { label }.into()),
             AddOutcome::Refused(error) => Err(error.into()),
         }

@@ -5,8 +5,8 @@ use std::{
     path::PathBuf,
 };
 
+use flauth_common::{AddOutcome, Code, Target, WhichCode};
 use flauth_otp::{Account, Details, SecretText};
-use flauth_proto::{AddOutcome, Code, Request, Target, WhichCode};
 use zeroize::Zeroizing;
 
 use super::{Failure, Input, Session, codes, output, params::ParamFlags, prompt::Prompt};
@@ -161,7 +161,7 @@ fn add(session: &mut Session, account: Account) -> Result<(), Failure> {
         return Ok(());
     }
     let Code { code, validity, .. } =
-        session.call(&Request::Get { target: Target::Id(id), which: WhichCode::Current })?;
+        session.run(|daemon| daemon.get(Target::Id(id), WhichCode::Current))?;
     output::say(format_args!("Its code, valid for {} s:", validity.map_or(0, text::seconds_left)));
     output::print(code.expose())?;
     // This one may end as it is typed, and some services want two in a row.

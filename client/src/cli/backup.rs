@@ -2,10 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use flauth_proto::{
-    LaterRequest,
-    backup::{BackupRequest, BackupStatus},
-};
+use flauth_common::backup::{BackupRequest, BackupStatus};
 use serde_json::json;
 
 use super::{Failure, Input, Session, output, transfer};
@@ -57,13 +54,13 @@ impl Command {
         match self {
             Self::Setup { folder } => set_up(session, &folder),
             Self::Now => {
-                let status = session.run(|daemon| backup::manage(daemon, BackupRequest::Now))?;
+                let status = session.run(|daemon| daemon.backup(BackupRequest::Now))?;
                 say_written(&status.ok_or(ClientError::BadReply)?);
                 Ok(())
             }
             Self::Status { json } => print_status(session.run(backup::status)?, json),
             Self::Off => {
-                session.run(|daemon| backup::manage(daemon, BackupRequest::Off))?;
+                session.run(|daemon| daemon.backup(BackupRequest::Off))?;
                 output::say("Backups are off. Those that were written stay where they are.");
                 Ok(())
             }
@@ -74,8 +71,8 @@ impl Command {
 
 fn set_up(session: &mut Session, folder: &Path) -> Result<(), Failure> {
     let folder = backup::folder(folder)?;
-    let status: Option<BackupStatus> = session.with_proof(|credential| {
-        LaterRequest::Backup(BackupRequest::Setup { credential, folder: folder.clone() }).message()
+    let status = session.with_proof(|daemon, credential| {
+        daemon.backup(BackupRequest::Setup { credential, folder: folder.clone() })
     })?;
     let status = status.ok_or(ClientError::BadReply)?;
     say_written(&status);
@@ -112,7 +109,7 @@ fn print_status(status: Option<BackupStatus>, json: bool) -> Result<(), Failure>
             "last_backup": last.map(|(at, _)| at),
             "last_file": last.map(|(_, name)| name),
             "pending": known.is_some_and(|status| status.is_behind),
-            "last_error": known.and_then(|status| status.last_error.as_ref()),
+            "last_error": known.and_then(|status| status.last_error.as_ref().map(ToString::to_string)),
         }));
     }
     let Some(BackupStatus { folder, last, is_behind, last_error, .. }) = status else {
@@ -166,7 +163,7 @@ pub(super) fn renew_after_rekey(session: &mut Session) {
     if !matches!(session.run(backup::status), Ok(Some(_))) {
         return;
     }
-    match session.run(|daemon| backup::manage(daemon, BackupRequest::Now)) {
+    match session.run(|daemon| daemon.backup(BackupRequest::Now)) {
         Ok(status) => status.iter().for_each(say_written),
         Err(failure) => output::warn(&[format!(
             "no backup opens with the new key yet, so keep the old key for now: {failure}"

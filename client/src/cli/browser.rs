@@ -5,7 +5,7 @@ use std::{
     path::{self, Path, PathBuf},
 };
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 use super::{Failure, output};
 use crate::{

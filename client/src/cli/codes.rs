@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::{AccountId, Code, Error, Preview, Request, Target, Validity, WhichCode};
+use flauth_common::{AccountId, Code, Error, Preview, Target, Validity, WhichCode};
 use serde::Serialize;
 
 use super::{Failure, Session, list::AccountJson, output};
@@ -20,29 +20,29 @@ const TOKEN_CLEAR_AFTER: Duration = Duration::from_secs(30);
 ///
 /// The query is an id, issuer:name, an issuer or a name, or a part of one, in any case. Every
 /// word must match.
-#[derive(Debug, PartialEq, clap::Args)]
+#[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  flauthctl get github\n  flauthctl get github work --copy\n  flauthctl get aws --min-validity 10"
 )]
 pub(crate) struct Get {
     /// The account
     #[arg(required = true)]
-    pub(super) query: Vec<String>,
+    query: Vec<String>,
     /// Put the code on the clipboard instead of printing it. One that is about to end is waited out
     #[arg(short, long, conflicts_with = "json")]
-    pub(super) copy: bool,
+    copy: bool,
     /// Print JSON, with the account and when the code is valid
     #[arg(long)]
-    pub(super) json: bool,
+    json: bool,
     /// Give the code after the current one
     #[arg(long)]
-    pub(super) next: bool,
+    next: bool,
     /// Wait for a fresh code if the current one has less time left
     #[arg(long, value_name = "SECONDS", conflicts_with = "next")]
-    pub(super) min_validity: Option<u64>,
+    min_validity: Option<u64>,
     /// Never give a code that was handed out before: wait for the next
     #[arg(long, conflicts_with = "next")]
-    pub(super) fresh: bool,
+    fresh: bool,
 }
 
 #[derive(Serialize)]
@@ -59,7 +59,7 @@ impl Get {
         if self.copy { self.copy(session) } else { self.print(session) }
     }
 
-    pub(super) fn print(&self, session: &mut Session) -> Result<(), Failure> {
+    fn print(&self, session: &mut Session) -> Result<(), Failure> {
         let Code { account, code, validity } = self.fetch(session)?;
         if !self.json {
             output::print(code.expose())?;
@@ -103,9 +103,9 @@ impl Get {
             (_, true) => WhichCode::Fresh,
             _ => WhichCode::Current,
         };
-        let (request, mut has_waited) = (Request::Get { target, which }, false);
+        let mut has_waited = false;
         loop {
-            let result = session.call::<Code>(&request);
+            let result = session.run(|daemon| daemon.get(target.clone(), which));
             let until =
                 match result.as_ref().map(|code| code.validity).map_err(Failure::daemon_error) {
                     Err(Some(Error::AlreadyServed { until })) => *until,
@@ -139,7 +139,7 @@ impl Get {
 /// may be a log.
 pub(super) fn say_next(session: &mut Session, id: AccountId, validity: Validity) {
     if io::stderr().is_terminal()
-        && let Ok(previews) = session.call_once::<Vec<Preview>>(&Request::Preview { ids: vec![id] })
+        && let Ok(previews) = session.daemon().preview(vec![id])
         && let Some(Preview { current, next, validity: now, .. }) = previews.first()
     {
         let code = if *now == validity { next } else { current };

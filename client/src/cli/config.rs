@@ -1,6 +1,6 @@
 //! `config`.
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 use super::{Failure, output};
 use crate::tasks::settings;

@@ -1,6 +1,6 @@
 //! `doctor`.
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 use serde_json::json;
 
 use super::{Failure, output};
@@ -23,7 +23,7 @@ impl Doctor {
     pub(crate) fn run(self) -> Result<(), Failure> {
         let checks = health::checks(&Paths::from_env()?);
         self.print(&checks)?;
-        match checks.iter().filter(|(_, result)| result.is_err()).count() {
+        match checks.iter().filter(|check| !check.is_fine).count() {
             0 => Ok(()),
             count => Err(Failure::other(format!(
                 "{} found, each with its remedy above",
@@ -33,17 +33,17 @@ impl Doctor {
     }
 
     fn print(&self, checks: &[Check]) -> Result<(), Failure> {
-        let flat = checks.iter().map(|(subject, result)| {
-            let (Ok(message) | Err(message)) = result;
-            (subject, result.is_ok(), message)
-        });
         if self.json {
-            let entries = flat.map(|(subject, ok, message)| json!({ "subject": subject, "ok": ok, "message": message }));
-            return output::print_json(&entries.collect::<Vec<_>>());
+            let entry = |Check { subject, is_fine, finding }: &Check| json!({ "subject": subject.name(), "ok": is_fine, "message": finding.to_string() });
+            return output::print_json(&checks.iter().map(entry).collect::<Vec<_>>());
         }
-        let row = |(subject, ok, message): (&String, bool, &String)| {
-            [if ok { "ok" } else { "PROBLEM" }.to_owned(), subject.clone(), message.clone()]
+        let row = |Check { subject, is_fine, finding }: &Check| {
+            [
+                if *is_fine { "ok" } else { "PROBLEM" }.into(),
+                subject.name().into(),
+                finding.to_string(),
+            ]
         };
-        output::print(output::table(None, &flat.map(row).collect::<Vec<_>>()).join("\n"))
+        output::print(output::table(None, &checks.iter().map(row).collect::<Vec<_>>()).join("\n"))
     }
 }

@@ -1,6 +1,6 @@
 //! What a command says when it fails.
 
-use flauth_proto::{Error, Request, Role, Status};
+use flauth_common::{Error, Role, Warning, Worded};
 
 use super::{Exit, Failure, list, output};
 use crate::{connection::Connection, text};
@@ -12,8 +12,9 @@ pub(super) fn report(failure: Failure) -> u8 {
     let mut warnings = is_shut.then(standing_warnings).flatten().unwrap_or_default();
     let message = match failure.daemon_error() {
         Some(Error::LockedOut { retry_in }) => {
-            let mut damage =
-                warnings.extract_if(.., |text| text.starts_with(Error::LOCKOUT_AFTER_DAMAGE));
+            let mut damage = warnings.extract_if(.., |it| {
+                matches!(it.cause(), Some(Warning::LockoutAfterDamage { .. }))
+            });
             let cause = (damage.next())
                 .map_or("after too many wrong tries".to_owned(), |text| format!("as {text}"));
             format!("locked out {cause}. Try again in {} s", text::whole_seconds(*retry_in))
@@ -30,7 +31,7 @@ pub(super) fn report(failure: Failure) -> u8 {
     failure.exit() as u8
 }
 
-fn standing_warnings() -> Option<Vec<String>> {
+fn standing_warnings() -> Option<Vec<Worded<Warning>>> {
     let mut connection = Connection::open_if_running(Role::Owner).ok()??;
-    Some(connection.call::<Status>(&Request::Status).ok()?.warnings)
+    Some(connection.status().ok()?.warnings)
 }

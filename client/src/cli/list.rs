@@ -2,40 +2,38 @@
 
 use std::collections::HashMap;
 
+use flauth_common::{AccountId, AccountInfo, Error, Extras, Preview};
 use flauth_otp::{Algorithm, Details, Kind, Params};
-use flauth_proto::{AccountId, AccountInfo, Error, Preview, Request};
 use serde::Serialize;
 
 use super::{Failure, Session, output};
 use crate::text;
 
 /// List accounts
-#[derive(Debug, PartialEq, clap::Args)]
+#[derive(clap::Args)]
 #[command(
     visible_alias = "ls",
     after_help = "Examples:\n  flauthctl list\n  flauthctl list github --codes"
 )]
 pub(crate) struct List {
     /// Only the accounts that match best
-    pub(super) query: Vec<String>,
+    query: Vec<String>,
     /// Show the current codes, except for HOTP accounts
     #[arg(long)]
-    pub(super) codes: bool,
+    codes: bool,
     /// Print JSON
     #[arg(long)]
-    pub(super) json: bool,
+    json: bool,
 }
 
 impl List {
     pub(crate) fn run(self, session: &mut Session) -> Result<(), Failure> {
-        let accounts: Vec<AccountInfo> =
-            session.call(&Request::List { query: self.query.join(" ") })?;
+        let accounts = session.run(|daemon| daemon.list(&self.query.join(" ")))?;
         let mut previews: Vec<Preview> = Vec::new();
         if self.codes {
             session.hold_open()?;
-            previews = session.call(&Request::Preview {
-                ids: accounts.iter().map(|account| account.id).collect(),
-            })?;
+            previews =
+                session.run(|daemon| daemon.preview(accounts.iter().map(|it| it.id).collect()))?;
         }
         print(&accounts, &previews, self.json)?;
         if accounts.is_empty() && !self.json {
@@ -55,6 +53,8 @@ pub(super) struct AccountJson<'a> {
     id: AccountId,
     #[serde(flatten)]
     details: &'a Details,
+    #[serde(flatten)]
+    extras: &'a Extras,
     kind: &'static str,
     algorithm: Algorithm,
     digits: u8,
@@ -67,10 +67,11 @@ pub(super) struct AccountJson<'a> {
 }
 
 impl<'a> AccountJson<'a> {
-    pub(super) fn new(AccountInfo { id, details, params }: &'a AccountInfo) -> Self {
+    pub(super) fn new(AccountInfo { id, details, params, extras }: &'a AccountInfo) -> Self {
         Self {
             id: *id,
             details,
+            extras,
             kind: params.kind.name(),
             algorithm: params.algorithm,
             digits: params.digits,
@@ -115,11 +116,11 @@ pub(super) fn print(
 }
 
 /// One aligned line for each account, enough to tell them apart.
-pub(super) fn brief(accounts: &[AccountInfo]) -> Vec<String> {
-    let row = |AccountInfo { id, details, params }: &AccountInfo| {
-        [details.issuer.clone(), details.name.clone(), unusual(*params), id.to_string()]
+pub(super) fn brief(accounts: &[impl Clone + Into<AccountInfo>]) -> Vec<String> {
+    let row = |AccountInfo { id, details, params, .. }| {
+        [details.issuer, details.name, unusual(params), id.to_string()]
     };
-    output::table(None, &accounts.iter().map(row).collect::<Vec<_>>())
+    output::table(None, &accounts.iter().cloned().map(Into::into).map(row).collect::<Vec<_>>())
 }
 
 /// How the parameters differ from the common ones.

@@ -5,8 +5,8 @@ use std::{
     time::{SystemTime, UNIX_EPOCH},
 };
 
-use flauth_proto::{
-    AccountId, Request,
+use flauth_common::{
+    AccountId,
     log::{Log, LogEntry},
 };
 use serde_json::json;
@@ -34,7 +34,7 @@ pub(crate) struct ShowLog {
 impl ShowLog {
     pub(crate) fn run(self, input: Input) -> Result<(), Failure> {
         let Log { entries, labels } =
-            Session::open(input)?.call(&Request::Log { since: self.since.unwrap_or(0) })?;
+            Session::open(input)?.run(|daemon| daemon.log(self.since.unwrap_or(0)))?;
         let labels: HashMap<AccountId, String> = labels.into_iter().collect();
         if self.json {
             let entry = |entry: &LogEntry| {

@@ -2,13 +2,13 @@
 
 use std::num::NonZeroU32;
 
-use flauth_proto::{AccountInfo, Edit, Error, ParamsEdit, Request, Target};
+use flauth_common::{AccountInfo, Edit, Error, ParamsEdit};
 
 use super::{
     Exit, Failure, Input, Session, backup, list, output, params::ParamFlags,
     prompt::require_consent,
 };
-use crate::text;
+use crate::{connection::Connection, text};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -84,6 +84,9 @@ pub(crate) struct EditFlags {
     /// Free text
     #[arg(long)]
     note: Option<String>,
+    /// Show it in the window with this brand's icon, such as github; '' goes back to its issuer's
+    #[arg(long, value_name = "BRAND")]
+    icon: Option<String>,
     /// List it first in menus
     #[arg(long, alias = "favorite")]
     favourite: bool,
@@ -107,7 +110,7 @@ impl Command {
             Self::Edit(flags) => flags.run(session),
             Self::Move { query, to } => {
                 let moved = session.on_account(&query.join(" "), |session, target| {
-                    session.call(&Request::Move { target, position: to.get() - 1 })
+                    session.run(|daemon| daemon.reorder(target.clone(), to.get() - 1))
                 })?;
                 report("Moved", &moved, "")
             }
@@ -118,7 +121,7 @@ impl Command {
                     yes,
                     &format!("Move {} to the trash?", text::label(&account.details)),
                 )?;
-                let removed = session.call(&Request::Remove { target: Target::Id(account.id) })?;
+                let removed = session.run(|daemon| daemon.remove(account.id))?;
                 report(
                     "Removed",
                     &removed,
@@ -127,13 +130,12 @@ impl Command {
             }
             Self::Restore { query } => {
                 let restored = session.on_account(&query.join(" "), |session, target| {
-                    session.call(&Request::Restore { target }).map_err(in_trash)
+                    session.run(|daemon| daemon.restore(target.clone())).map_err(in_trash)
                 });
                 report("Restored", &restored?, "")
             }
             Self::Trash { action, json } => {
-                let trash: Vec<AccountInfo> =
-                    session.call(&Request::ListTrash { query: String::new() })?;
+                let trash = session.run(Connection::list_trash)?;
                 if trash.is_empty() && !json {
                     output::say("The trash is empty.");
                 }
@@ -158,25 +160,23 @@ impl EditFlags {
             add_sites: self.add_site,
             remove_sites: self.remove_site,
             params: None,
+            icon: self.icon,
         };
         let changes_params = self.params != ParamFlags::default();
         if edit == Edit::default() && !changes_params {
             return Err(Failure::usage("say what to change. See `flauthctl edit --help`"));
         }
         let account = session.find(&self.query.join(" "))?;
-        let request = |params| Request::Edit {
-            target: Target::Id(account.id),
-            edit: Edit { params, ..edit.clone() },
-        };
         let edited = if changes_params {
             self.params.apply(account.params)?;
             let (kind, ParamFlags { algorithm, digits, .. }) =
                 (self.params.kind(account.params.kind)?, self.params);
-            session.with_proof(|credential| {
-                request(Some(ParamsEdit { credential, kind, algorithm, digits }))
+            session.with_proof(|daemon, credential| {
+                let params = Some(ParamsEdit { credential, kind, algorithm, digits });
+                daemon.edit(account.id, Edit { params, ..edit.clone() })
             })?
         } else {
-            session.call(&request(None))?
+            session.run(|daemon| daemon.edit(account.id, edit.clone()))?
         };
         report("Changed", &edited, "")
     }
@@ -191,10 +191,9 @@ fn empty_trash(session: &mut Session, trash: &[AccountInfo], yes: bool) -> Resul
             &format!("Destroy {} for good?", text::counted(trash.len(), "account")),
         )?;
     }
-    let destroyed: Vec<AccountInfo> = session.with_proof(|credential| Request::EmptyTrash {
-        credential,
-        ids: trash.iter().map(|account| account.id).collect(),
-    })?;
+    let ids = || trash.iter().map(|account| account.id).collect();
+    let destroyed =
+        session.with_proof(|daemon, credential| daemon.empty_trash(credential, ids()))?;
     output::say(format_args!("Destroyed {}.", text::counted(destroyed.len(), "account")));
     backup::remind(session, "keep what was destroyed");
     // They name the files that were set aside, which still hold what was destroyed.

@@ -8,8 +8,6 @@ mod completion;
 mod config;
 mod doctor;
 mod failure;
-#[cfg(target_os = "linux")]
-pub mod front;
 mod input;
 mod keys;
 #[cfg(target_os = "linux")]
@@ -39,7 +37,7 @@ use clap::{
     CommandFactory, Parser,
     error::{ContextKind, ContextValue},
 };
-use flauth_proto::{Error, Role};
+use flauth_common::{Error, Role};
 
 use self::{input::Input, session::Session};
 use crate::{
@@ -194,48 +192,5 @@ fn run(arguments: Arguments, service_files: &ServiceFiles) -> Result<(), Failure
         #[cfg(target_os = "linux")]
         Command::Launcher(command) => command.run(service_files),
         Command::Doctor(command) => command.run(),
-    }
-}
-
-#[cfg(all(test, target_os = "linux"))]
-mod tests {
-    use clap::FromArgMatches;
-
-    use super::{front::line, *};
-
-    /// Every line of up to four of these.
-    #[test]
-    fn what_the_front_reads_the_parser_reads_alike() {
-        #[rustfmt::skip]
-        const PARTS: [&str; 21] = [
-            "get", "get a=b", "ls", "token", "token refresh", "refresh", "5", "", "-", "--", "-c",
-            "--json", "--json=1", "--next --stdin", "--pinentry", "--fresh", "--codes", "--in-place",
-            "--min-validity", "--min-validity=7", "--token-file",
-        ];
-        let (mut parser, mut taken) = (Arguments::command(), 0);
-        let mut lines = vec![(0, vec!["flauthctl"])];
-        while let Some((parts, words)) = lines.pop() {
-            if let Some(read) = line::Line::read(&words[1..]) {
-                let matches = parser.try_get_matches_from_mut(&words);
-                assert!(matches.is_ok(), "{words:?}");
-                let parsed = Arguments::from_arg_matches(&matches.unwrap()).unwrap();
-                let command = match parsed.command.unwrap() {
-                    Command::Get(get) => line::Command::Get(get),
-                    Command::List(list) => line::Command::List(list),
-                    Command::Token(token::Command::Refresh(it)) => line::Command::Refresh(it),
-                    _ => unreachable!("{words:?}"),
-                };
-                assert_eq!(
-                    read,
-                    line::Line { command, token_file: parsed.token_file },
-                    "{words:?}"
-                );
-                taken += 1;
-            }
-            let longer =
-                |part: &'static str| words.iter().copied().chain(part.split(' ')).collect();
-            lines.extend(PARTS.iter().filter(|_| parts < 4).map(|part| (parts + 1, longer(part))));
-        }
-        assert!(taken > 1000, "{taken}");
     }
 }

@@ -1,6 +1,6 @@
 //! `shortcut`.
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 use super::{Failure, output};
 use crate::{

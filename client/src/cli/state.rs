@@ -1,6 +1,6 @@
 //! `status`, `unlock`, `lock`, `stop` and `restore-vault`.
 
-use flauth_proto::{Generation, Methods, Paths, Request, Role, State, Status};
+use flauth_common::{Generation, Methods, Paths, Role, State, Status};
 use serde_json::json;
 
 use super::{Failure, Input, Session, output};
@@ -45,7 +45,7 @@ impl Command {
             }
             Self::Unlock { recovery } => unlock(input, recovery),
             Self::Lock => match Connection::open_if_running(Role::Owner)? {
-                Some(mut connection) => Ok(connection.call(&Request::Lock)?),
+                Some(mut connection) => Ok(connection.lock()?),
                 None => Ok(()),
             },
             Self::Stop => Ok(stop_daemon()?),
@@ -70,8 +70,7 @@ fn unlock(input: Input, recovery: bool) -> Result<(), Failure> {
 }
 
 fn restore_vault(input: Input) -> Result<(), Failure> {
-    let Generation { number, saved_at } =
-        Session::open(input)?.call_once(&Request::RestoreVault)?;
+    let Generation { number, saved_at } = Session::open(input)?.daemon().restore_vault()?;
     output::say(format_args!(
         "Restored generation {number}, saved {}. Any damaged file is kept beside it.\n\
          If you changed an account or took a HOTP code after that time, check that account.",
@@ -92,7 +91,7 @@ fn print_status(status: &Status, json: bool) -> Result<(), Failure> {
             "locks_in": locks_in,
             "retry_in": retry_in,
             "methods": methods,
-            "warnings": status.warnings,
+            "warnings": status.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
         }));
     }
     output::print(match (status.state, locks_in) {

@@ -8,7 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use flauth_proto::{
+use flauth_common::{
     Paths,
     startup::{DETACH_FLAG, EXIT_ALREADY_RUNNING},
     sync::Proxies,
@@ -41,11 +41,7 @@ pub(super) fn connect_or_start(paths: &Paths) -> Result<Stream, ClientError> {
                     paths.endpoint.display()
                 )));
             }
-            None => {
-                return Err(ClientError::CannotStart(
-                    "it exits at once. Run `flauthd` to see why".into(),
-                ));
-            }
+            None => return Err(ClientError::ExitsAtOnce),
         }
     }
 }

@@ -1,19 +1,20 @@
 //! A blocking connection to the daemon.
 
 mod launch;
+mod requests;
 
 use std::{
     io::{self, Read, Write},
     time::Duration,
 };
 
-use flauth_proto::{
-    Error, Event, FromReply, Hello, LaterRequest, PROTOCOL_VERSION, PathError, Paths, Reply,
-    Request, Role, Status, Welcome,
+use flauth_common::{
+    Credential, Error, Event, FromReply, Hello, PROTOCOL_VERSION, PathError, Paths, Reply, Request,
+    Role, Status, Unlocked, Welcome,
+    edge::Dialect,
     frame::{self, FrameError},
     token::{BadToken, TokenError},
 };
-use serde::Serialize;
 use zeroize::Zeroizing;
 
 use crate::system::endpoint::{self, Stream};
@@ -39,6 +40,13 @@ pub enum ClientError {
     /// No daemon runs, and none could be started.
     #[error("cannot start the daemon: {0}")]
     CannotStart(String),
+    #[error("cannot start the daemon: it exits at once. Run `flauthd` to see why")]
+    ExitsAtOnce,
+    #[error(
+        "cannot start the daemon: the one that starts is version {version}, not {}. Install {program} \
+         again, then run `flauthctl service install`", env!("CARGO_PKG_VERSION")
+    )]
+    OtherVersion { version: String, program: String },
     /// The connection failed.
     #[error("cannot reach the daemon: {0}. Try again, or run `flauthctl doctor`")]
     Unreachable(#[from] io::Error),
@@ -94,8 +102,7 @@ pub struct Connection {
     stream: Stream,
     /// It travels with the first request.
     unsent_hello: Option<Hello>,
-    /// Whether that request also asks for the newer errors, which are otherwise plain words.
-    wants_later_errors: bool,
+    dialect: Dialect,
     welcome: Option<Welcome>,
 }
 
@@ -108,9 +115,11 @@ pub fn stop_daemon() -> Result<(), ClientError> {
     Connection::open_if_running(Role::Owner)?.map_or(Ok(()), Connection::stop)
 }
 
-/// One request of the owner's, on a connection of its own.
-pub fn call<T: FromReply>(request: &Request) -> Result<T, ClientError> {
-    Connection::open(Role::Owner)?.call(request)
+/// Runs a task of the owner's on a connection of its own.
+pub fn as_owner<T, E: From<ClientError>>(
+    task: impl FnOnce(&mut Connection) -> Result<T, E>,
+) -> Result<T, E> {
+    task(&mut Connection::open(Role::Owner)?)
 }
 
 impl Connection {
@@ -142,22 +151,23 @@ impl Connection {
         endpoint::set_patience(&stream, Some(PATIENCE))?;
         let has_token = matches!(role, Role::Token(_));
         let unsent_hello = Some(Hello { protocol: PROTOCOL_VERSION, role });
-        let wants_later_errors = !has_token;
-        Ok(Self { start_at, has_token, stream, unsent_hello, wants_later_errors, welcome: None })
-    }
-
-    /// Saves a message, where no newer error can come.
-    pub(crate) fn forgo_later_errors(&mut self) {
-        self.wants_later_errors = false;
+        Ok(Self {
+            start_at,
+            has_token,
+            stream,
+            unsent_hello,
+            dialect: Dialect::NAMED,
+            welcome: None,
+        })
     }
 
     /// Sends a request and waits for its reply, whose payload is `T`.
-    pub fn call<T: FromReply>(&mut self, request: &impl Serialize) -> Result<T, ClientError> {
+    fn call<T: FromReply>(&mut self, request: &Request) -> Result<T, ClientError> {
         T::from_reply(self.ask(request)?).ok_or(ClientError::BadReply)
     }
 
-    /// Like [`Self::call`], for a reply of any kind.
-    pub(crate) fn ask(&mut self, request: &impl Serialize) -> Result<Reply, ClientError> {
+    /// Like [`Self::call`], for a reply of any kind. A relay passes its clients' requests on with it.
+    pub(crate) fn ask(&mut self, request: &Request) -> Result<Reply, ClientError> {
         let first_role = self.unsent_hello.as_ref().map(|hello| hello.role.clone());
         let sent = self.send(request);
         // A daemon that was just exiting. It reads no request before it has sent its welcome.
@@ -168,21 +178,29 @@ impl Connection {
             return self.ask(request);
         }
         sent?;
-        let answer: Result<Reply, Error> = frame::decode(&frame::read(&mut self.stream)?)?;
+        let (answer, dialect) = Dialect::read_answer(&frame::read(&mut self.stream)?)?;
+        if (self.dialect, dialect) == (Dialect::NAMED, Dialect::POSITIONAL)
+            && answer == Err(Error::UnknownRequest)
+        {
+            // An upgrade has left a daemon of release 0.1.0 running, and it has done nothing yet.
+            self.dialect = Dialect::POSITIONAL;
+            // After a ping, it no longer turns its later errors into words.
+            self.send(&Request::Ping)?;
+            frame::read(&mut self.stream)?;
+            return self.ask(request);
+        }
         answer.map_err(if self.has_token { explain_to_token_holder } else { ClientError::Daemon })
     }
 
-    /// Sends a request whose reply the caller will poll for with [`Self::try_reply`].
-    pub(crate) fn send(&mut self, request: &impl Serialize) -> Result<(), ClientError> {
+    fn send(&mut self, request: &Request) -> Result<(), ClientError> {
         let mut bytes = Zeroizing::new(Vec::new());
         if let Some(hello) = &self.unsent_hello {
             frame::encode(hello, &mut bytes)?;
         }
-        let announces = self.wants_later_errors && self.unsent_hello.is_some();
-        if announces {
-            frame::encode(&LaterRequest::TakeLaterErrors.message(), &mut bytes)?;
-        }
-        frame::encode(request, &mut bytes)?;
+        self.dialect.write_request(request, &mut bytes).map_err(|error| match error {
+            FrameError::Malformed => ClientError::Daemon(Error::UnknownRequest),
+            other => other.into(),
+        })?;
         self.unsent_hello = None;
         self.stream.write_all(&bytes)?;
         if self.welcome.is_none() {
@@ -190,14 +208,18 @@ impl Connection {
         }
         match self.welcome.as_ref().filter(|welcome| welcome.protocol != PROTOCOL_VERSION) {
             Some(welcome) => Err(ClientError::OtherProtocol(welcome.clone())),
-            // The first release answers that it does not know the request, which is as good.
-            None if announces => Ok(frame::read(&mut self.stream).map(drop)?),
             None => Ok(()),
         }
     }
 
-    /// The reply to [`Self::send`], if it has come.
-    pub(crate) fn try_reply<T: FromReply>(&mut self) -> Result<Option<T>, ClientError> {
+    /// Has the fingerprint reader wait for a finger, until [`Self::finger_verdict`] has one.
+    pub(crate) fn await_finger(&mut self) -> Result<(), ClientError> {
+        // Its answer shows which dialect the daemon speaks.
+        self.status()?;
+        self.send(&Request::Unlock { credential: Credential::Fingerprint })
+    }
+
+    pub(crate) fn finger_verdict(&mut self) -> Result<Option<Unlocked>, ClientError> {
         match endpoint::try_read_byte(&self.stream)? {
             Some(byte) => reply(&mut [byte].chain(&mut self.stream)).map(Some),
             None => Ok(None),
@@ -211,7 +233,7 @@ impl Connection {
 
     /// Stops a daemon of any release, and waits until it has gone.
     pub(crate) fn stop(mut self) -> Result<(), ClientError> {
-        self.forgo_later_errors();
+        self.dialect = Dialect::POSITIONAL;
         match self.send(&Request::Stop) {
             Ok(()) => reply(&mut self.stream)?,
             Err(ClientError::OtherProtocol(_)) => {}
@@ -272,6 +294,6 @@ fn explain_to_token_holder(answer: Error) -> ClientError {
 }
 
 fn reply<T: FromReply>(stream: &mut impl Read) -> Result<T, ClientError> {
-    let result: Result<Reply, Error> = frame::decode(&frame::read(stream)?)?;
+    let (result, _) = Dialect::read_answer(&frame::read(stream)?)?;
     T::from_reply(result?).ok_or(ClientError::BadReply)
 }

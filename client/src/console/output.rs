@@ -103,6 +103,8 @@ pub(crate) fn print_table<const N: usize>(
     print(table(header, rows).join("\n"))
 }
 
-pub(crate) fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| say(format_args!("Warning: {}.", text::printable(warning))));
+pub(crate) fn warn(warnings: &[impl Display]) {
+    for warning in warnings {
+        say(format_args!("Warning: {}.", text::printable(&warning.to_string())));
+    }
 }

@@ -7,7 +7,7 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::{Paths, frame};
+use flauth_common::{Paths, frame};
 use serde::{Serialize, de::DeserializeOwned};
 use zeroize::Zeroizing;
 

@@ -1,7 +1,7 @@
 //! Adding one account.
 
+use flauth_common::AddOutcome;
 use flauth_otp::{Account, Details, Kind, Params, Secret, SecretText, uri};
-use flauth_proto::{AddOutcome, Request};
 
 use super::Failure;
 use crate::connection::{ClientError, Connection};
@@ -29,6 +29,5 @@ pub fn is_decimal_steam(details: &Details, params: &Params) -> bool {
 }
 
 pub fn add(daemon: &mut Connection, account: Account) -> Result<AddOutcome, ClientError> {
-    let request = Request::Add { accounts: vec![account], dry_run: false };
-    daemon.call::<Vec<AddOutcome>>(&request)?.pop().ok_or(ClientError::BadReply)
+    daemon.add(vec![account], false)?.pop().ok_or(ClientError::BadReply)
 }

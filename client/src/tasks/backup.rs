@@ -1,11 +1,8 @@
-//! Automatic backups, and whether anything keeps the accounts beyond this computer.
+//! Automatic backups.
 
 use std::path::{self, Path};
 
-use flauth_proto::{
-    LaterRequest, Paths,
-    backup::{BackupRequest, BackupStatus},
-};
+use flauth_common::backup::{BackupRequest, BackupStatus};
 
 use super::Failure;
 use crate::{
@@ -13,16 +10,9 @@ use crate::{
     text,
 };
 
-/// `None` if backups are off afterwards.
-pub fn manage(
-    daemon: &mut Connection,
-    request: BackupRequest,
-) -> Result<Option<BackupStatus>, ClientError> {
-    daemon.call(&LaterRequest::Backup(request).message())
-}
-
+/// `None` while backups are off.
 pub fn status(daemon: &mut Connection) -> Result<Option<BackupStatus>, ClientError> {
-    manage(daemon, BackupRequest::Status)
+    daemon.backup(BackupRequest::Status)
 }
 
 /// A folder as the daemon takes it, which has another working folder than the user.
@@ -31,14 +21,4 @@ pub fn folder(path: &Path) -> Result<String, Failure> {
     let absolute = path::absolute(path).map_err(Failure::cannot(format_args!("find {name}")))?;
     let text = absolute.into_os_string().into_string();
     text.map_err(|_| Failure::usage(format!("{name} is not UTF-8. Choose another folder")))
-}
-
-/// Whether backups or sync are on, by the notes that the daemon keeps exactly then. It needs no
-/// request, so a window knows it for its first frame.
-pub fn has_backups_or_sync(paths: &Paths) -> bool {
-    paths.data.join("backup.json").exists() || has_sync(paths)
-}
-
-pub(super) fn has_sync(paths: &Paths) -> bool {
-    paths.data.join("sync.json").exists()
 }

@@ -7,12 +7,12 @@ use std::{
 };
 
 use data_encoding::BASE64;
+use flauth_common::{AccountId, Code, Target, Validity, WhichCode};
 use flauth_otp::SecretText;
-use flauth_proto::{AccountId, Code, Request, Target, Validity, WhichCode};
 use zeroize::Zeroizing;
 
 use crate::{
-    connection::{ClientError, call},
+    connection::{ClientError, as_owner},
     system::{clipboard::keeper, desktop, terminal},
     text,
 };
@@ -30,16 +30,16 @@ pub enum ClipboardError {
 
 /// An account's code, if it would get where it is going in time.
 pub enum Fetched {
-    Ready(Code),
+    Ready(Box<Code>),
     /// The next one comes after this time.
     EndsIn(Duration),
 }
 
 /// `needed` is for how long the code must stay valid. It uses up a HOTP code.
 pub fn fetch(id: AccountId, needed: Duration) -> Result<Fetched, ClientError> {
-    let code: Code = call(&Request::Get { target: Target::Id(id), which: WhichCode::Current })?;
+    let code = as_owner(|daemon| daemon.get(Target::Id(id), WhichCode::Current))?;
     let left = code.validity.and_then(|validity| text::ends_within(validity, needed));
-    Ok(left.map_or(Fetched::Ready(code), Fetched::EndsIn))
+    Ok(left.map_or(Fetched::Ready(code.into()), Fetched::EndsIn))
 }
 
 /// Where a copy goes.

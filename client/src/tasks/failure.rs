@@ -2,8 +2,8 @@
 
 use std::{fmt::Display, io};
 
+use flauth_common::{Error, PathError, backup::BackupError, token::TokenError};
 use flauth_otp::AccountError;
-use flauth_proto::{Error, PathError, backup::BackupError, token::TokenError};
 
 use crate::connection::ClientError;
 
@@ -21,12 +21,30 @@ pub enum Exit {
     NotAllowed = 9,
 }
 
-#[derive(Debug)]
+/// Each message has the cause and the next step, in lower case and with no full stop.
+#[derive(Debug, thiserror::Error)]
 pub enum Failure {
-    Client(ClientError),
-    /// The cause and the next step, in lower case and with no full stop.
+    #[error(transparent)]
+    Client(#[from] ClientError),
+    #[error(
+        "found no browser that can reach the host. Install one, or give its folder with \
+         --chromium-dir or --firefox-dir"
+    )]
+    NoBrowser,
+    #[error("{0} exists. Choose another name, or add --force to replace it")]
+    FileExists(String),
+    // The `echo` keeps an entry that has no final line end from running into the next.
+    #[error(
+        "cannot read {0}: it is a pass store, which only GnuPG can open; in that folder, run \
+         `find ./ -name '*.gpg' -exec gpg -qd {{}} ';' -exec echo ';' | grep -a '^otpauth://' | \
+         flauthctl import -`"
+    )]
+    PassStore(String),
+    /// The window shows this message as it is, so one that it can meet names no command.
+    #[error("{1}")]
     Other(Exit, String),
     /// Whoever read the output has gone, so there is nobody to tell.
+    #[error("standard output is closed")]
     OutputClosed,
 }
 
@@ -72,25 +90,10 @@ impl Failure {
                 _ => Exit::Failed,
             },
             Self::Client(ClientError::TokenAstray { .. }) => Exit::NotAllowed,
-            Self::Client(ClientError::TooLarge) | Self::OutputClosed => Exit::Failed,
+            Self::Client(ClientError::TooLarge) => Exit::Failed,
             Self::Client(_) => Exit::Unreachable,
+            _ => Exit::Failed,
         }
-    }
-}
-
-impl Display for Failure {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Client(error) => error.fmt(f),
-            Self::Other(_, message) => f.write_str(message),
-            Self::OutputClosed => f.write_str("standard output is closed"),
-        }
-    }
-}
-
-impl From<ClientError> for Failure {
-    fn from(error: ClientError) -> Self {
-        Self::Client(error)
     }
 }
 

@@ -2,13 +2,10 @@
 
 use std::{fs, path::PathBuf};
 
-use flauth_proto::{Paths, State, Status};
+use flauth_common::{Paths, State, Status, Warning};
 
 use super::Failure;
 use crate::system::files;
-
-const WARNING: &str = "a new recovery key was made, and you may not have it. \
-    Check your copy with `flauthctl unlock --recovery`, or get another with `flauthctl rekey`";
 
 pub fn is_due(paths: &Paths) -> bool {
     mark(paths).exists()
@@ -17,7 +14,7 @@ pub fn is_due(paths: &Paths) -> bool {
 /// Adds it to the daemon's warnings.
 pub(crate) fn add_to(status: &mut Status, paths: &Paths) {
     if status.state != State::Uninitialized && is_due(paths) {
-        status.warnings.push(WARNING.to_owned());
+        status.warnings.push(Warning::RecoveryKeyUnchecked.into());
     }
 }
 

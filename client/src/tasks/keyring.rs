@@ -1,6 +1,6 @@
 //! Readying the keyring for a person, before they type a PIN that would be no use without it.
 
-use flauth_proto::{Diagnosis, Error, KeyringError, LaterRequest, Methods, Request};
+use flauth_common::{Error, KeyringError, Methods};
 
 use crate::{
     connection::{ClientError, Connection},
@@ -18,7 +18,7 @@ pub fn ready(
     announce: impl FnOnce(),
 ) -> Result<Readiness, ClientError> {
     if desktop::KEYRING_OPENS_ON_REQUEST && (methods.pin || methods.no_pin || methods.fingerprint) {
-        check(daemon, |may_ask| LaterRequest::FindDeviceKey { may_ask }, Some(announce))
+        check(daemon, Connection::find_device_key, Some(announce))
     } else {
         Ok(Ok(()))
     }
@@ -29,19 +29,19 @@ pub fn probe(
     daemon: &mut Connection,
     announce: Option<impl FnOnce()>,
 ) -> Result<Readiness, ClientError> {
-    check(daemon, |may_ask| LaterRequest::ProbeKeyring { may_ask }, announce)
+    check(daemon, Connection::probe_keyring, announce)
 }
 
 fn check(
     daemon: &mut Connection,
-    request: fn(bool) -> LaterRequest,
+    request: fn(&mut Connection, bool) -> Result<(), ClientError>,
     announce: Option<impl FnOnce()>,
 ) -> Result<Readiness, ClientError> {
-    let mut send = |may_ask| match daemon.call::<()>(&request(may_ask).message()) {
+    let mut send = |may_ask| match request(daemon, may_ask) {
         Err(ClientError::Daemon(Error::Keyring(error))) => Ok(Err(error)),
         // A daemon of the first release can only diagnose, and never lets a keyring ask.
         Err(ClientError::Daemon(Error::UnknownRequest)) => {
-            match daemon.call::<Diagnosis>(&Request::Diagnose).map(|found| found.keyring) {
+            match daemon.diagnose().map(|found| found.keyring) {
                 Ok(Err(error)) if error != KeyringError::KeyMissing => Ok(Err(error)),
                 _ => Ok(Ok(())),
             }

@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use flauth_proto::{FromReply, Request, Role};
+use flauth_common::Role;
 
 use crate::connection::{ClientError, Connection};
 
@@ -20,21 +20,24 @@ pub struct Link {
 
 impl Link {
     /// For a request that is safe to send twice: the daemon may have dropped an idle connection.
-    pub fn call<T: FromReply>(&mut self, request: &Request) -> Result<T, ClientError> {
+    pub fn call<T>(
+        &mut self,
+        request: impl Fn(&mut Connection) -> Result<T, ClientError>,
+    ) -> Result<T, ClientError> {
         if let Some(connection) = &mut self.connection {
-            match connection.call(request) {
+            match request(connection) {
                 Err(ClientError::Unreachable(_)) => self.close(),
                 answered => return answered,
             }
         }
         let connection = Connection::open_if_running(Role::Owner)?;
         let connection = connection.ok_or_else(|| io::Error::other("it is not running"))?;
-        self.connection.insert(connection).call(request)
+        request(self.connection.insert(connection))
     }
 
     pub fn touch(&mut self) {
         if self.touched.is_none_or(|at| at.elapsed() >= TOUCH_INTERVAL) {
-            let told = self.call::<()>(&Request::Foreground { active: true });
+            let told = self.call(Connection::hold_open);
             self.touched = told.ok().map(|()| Instant::now());
         }
     }

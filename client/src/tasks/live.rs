@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::{AccountInfo, Event, Paths, Request, Role, State, Status};
+use flauth_common::{AccountInfo, Event, Paths, Role, State, Status};
 
 use crate::{
     connection::{ClientError, Connection, Events},
@@ -17,14 +17,30 @@ use crate::{
 #[derive(Clone)]
 pub enum Snapshot {
     /// No daemon answers, with the reason unless it simply does not run.
-    Stopped(Option<String>),
+    Stopped(Option<Arc<ClientError>>),
     /// There are no accounts unless the vault is open.
     Running { status: Status, accounts: Arc<[AccountInfo]> },
+}
+
+impl Default for Snapshot {
+    fn default() -> Self {
+        Self::Stopped(None)
+    }
 }
 
 impl Snapshot {
     pub fn status(&self) -> Option<&Status> {
         if let Self::Running { status, .. } = self { Some(status) } else { None }
+    }
+
+    /// The words of each standing trouble, for a front end that has none of its own.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        match self {
+            Self::Stopped(reason) => reason.iter().map(ToString::to_string).collect(),
+            Self::Running { status, .. } => {
+                status.warnings.iter().map(ToString::to_string).collect()
+            }
+        }
     }
 
     pub fn open_accounts(&self) -> Option<&Arc<[AccountInfo]>> {
@@ -60,7 +76,7 @@ impl Follower {
         let shared = Arc::clone(&report);
         let thread = thread::spawn(move || {
             if let Err(error) = follow(&*shared) {
-                shared(Snapshot::Stopped(Some(error.to_string())));
+                shared(Snapshot::Stopped(Some(error.into())));
             }
         });
         Self { report, thread }
@@ -81,7 +97,7 @@ fn follow(report: &dyn Fn(Snapshot)) -> Result<(), ClientError> {
                 (None, Some(pid))
             }
             Ok(None) => (None, None),
-            Err(error) => (Some(error.to_string()), None),
+            Err(error) => (Some(error.into()), None),
         };
         report(Snapshot::Stopped(trouble));
         // Connecting to a daemon that is on its way out would make systemd start another.
@@ -136,9 +152,9 @@ fn refresh(
     accounts: &mut Arc<[AccountInfo]>,
 ) -> Result<(), ClientError> {
     let was_open = status.state == State::Unlocked;
-    *status = queries.call(&Request::Status)?;
+    *status = queries.status()?;
     if status.state == State::Unlocked && (event != Event::StatusChanged || !was_open) {
-        match queries.call::<Vec<_>>(&Request::List { query: String::new() }) {
+        match queries.list("") {
             Ok(listed) => *accounts = listed.into(),
             Err(ClientError::Daemon(_)) => status.state = State::Locked,
             Err(other) => return Err(other),

@@ -3,15 +3,15 @@
 
 use std::{cmp::Reverse, collections::HashMap, fs, path::PathBuf};
 
-use flauth_otp::SecretText;
-use flauth_proto::{
-    Error, LaterRequest,
-    backup::{BACKUP_MAGIC, BackupError, FileName, Restore, Restored, VAULT_MAGIC},
+use flauth_common::{
+    Error,
+    backup::{BACKUP_MAGIC, BackupError, FileName, Restored, VAULT_MAGIC},
 };
+use flauth_otp::SecretText;
 
 use super::{
     Failure,
-    import::{Report, Source},
+    import::{Caution, Report, Source},
 };
 use crate::connection::Connection;
 
@@ -107,18 +107,15 @@ impl Backups {
     }
 
     /// The newest of each series that may hold accounts which the `taken` file lacks.
-    fn doubts(&self, taken: &Candidate, refused: &[(&Candidate, Failure)]) -> Vec<String> {
+    fn doubts(&self, taken: &Candidate, refused: &[(&Candidate, Failure)]) -> Vec<Caution> {
         let doubt = |Candidate { source, series, .. }: &Candidate| {
             let refusal = refused.iter().find(|(it, _)| it.series == *series).map(|(_, why)| why);
             let has_other_key = refusal.is_some_and(is_wrong_key);
-            if *series != taken.series {
-                let doubt = format!(
-                    "the folder also holds {source}, of another vault or computer. To restore that, choose it by its name"
-                );
-                return (!has_other_key).then_some(doubt);
+            let file = source.to_string();
+            match *series == taken.series {
+                true => refusal.map(|_| Caution::NewestPassedOver { file, has_other_key }),
+                false => (!has_other_key).then_some(Caution::OtherSeries { file }),
             }
-            let cause = if has_other_key { "has another key" } else { "cannot be read" };
-            refusal.map(|_| format!("the newest backup, {source}, {cause}. This is an older one, and may lack accounts"))
         };
         self.files
             .chunk_by(|a, b| a.series == b.series)
@@ -143,8 +140,7 @@ impl Candidate {
             Ok(file) => file,
             Err(failure) => return Ok(Err(failure)),
         };
-        let request = LaterRequest::RestoreBackup(Restore { file, key: key.clone(), dry_run });
-        match daemon.call(&request.message()).map_err(Failure::from) {
+        match daemon.restore_backup(file, key.clone(), dry_run).map_err(Failure::from) {
             Err(failure) if !matches!(failure.daemon_error(), Some(Error::Backup(_))) => {
                 Err(failure)
             }

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 use super::Failure;
 use crate::{

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use flauth_proto::{
+use flauth_common::{
     Paths,
     settings::{self, Settings},
 };
@@ -24,7 +24,7 @@ pub(crate) fn listed(settings: &Settings) -> [(&'static str, String); 11] {
         ("lockout.escalate", settings.escalate.to_string()),
         ("clipboard.clear_after", span(settings.clear_clipboard_after)),
         ("window.theme", word(serde_json::json!(window.theme))),
-        ("window.language", word(serde_json::json!(window.language))),
+        ("window.language", window.language.0.as_deref().unwrap_or("system").to_owned()),
         ("window.hide_codes", window.hide_codes.to_string()),
         ("window.hide_from_capture", window.hide_from_capture.to_string()),
         ("picker.always_copy", picker.always_copy.to_string()),

@@ -1,6 +1,6 @@
 //! Putting the picker on a global shortcut.
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 use super::window;
 use crate::system::{

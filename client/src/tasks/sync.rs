@@ -6,11 +6,11 @@ use std::{
     path::{self, Path, PathBuf},
 };
 
-use flauth_otp::{SecretText, backup};
-use flauth_proto::{
-    Error, Request,
+use flauth_common::{
+    Error,
     sync::{Change, Phone, Proxies, Remote, SyncError, SyncReply, SyncRequest, SyncStatus},
 };
+use flauth_otp::{SecretText, backup};
 
 use super::Failure;
 use crate::connection::{ClientError, Connection};
@@ -126,11 +126,16 @@ pub fn read_certificates(path: &Path) -> Result<String, Failure> {
     Ok(pem)
 }
 
+/// `None` while sync is off, or the vault is locked and has not synced here.
+pub fn status(daemon: &mut Connection) -> Result<Option<SyncStatus>, ClientError> {
+    match daemon.sync(SyncRequest::Status)? {
+        SyncReply::Status(status) => Ok(status),
+        _ => Err(ClientError::BadReply),
+    }
+}
+
 /// The status of sync, if a rekey has stopped it.
-pub(crate) fn stopped_status(daemon: &mut Connection) -> Result<Option<SyncStatus>, Failure> {
-    let SyncReply::Status(status) = daemon.call(&Request::Sync(SyncRequest::Status))? else {
-        return Ok(None);
-    };
-    let stopped = SyncError::StoppedByRekey.to_string();
-    Ok(status.filter(|status| status.last_error.as_ref().is_some_and(|(_, why)| *why == stopped)))
+pub(crate) fn stopped_status(daemon: &mut Connection) -> Result<Option<SyncStatus>, ClientError> {
+    let stopped = Some(&Error::Sync(SyncError::StoppedByRekey));
+    Ok(status(daemon)?.filter(|it| it.last_error.iter().any(|(_, why)| why.cause() == stopped)))
 }

@@ -1,12 +1,7 @@
 //! The TPM's part in the PIN, and what gets round it.
 
-use flauth_proto::{
-    LaterRequest, Paths, Request, Status,
-    token::{Grant, TokenRequest},
-    tpm::{TpmRequest, TpmStatus},
-};
+use flauth_common::{Status, tpm::TpmStatus};
 
-use super::backup;
 use crate::connection::{ClientError, Connection};
 
 /// A way to the accounts that the chip does not limit.
@@ -24,28 +19,24 @@ pub enum Bypass {
 
 /// It is quick, as it leaves the chip alone.
 pub fn is_on(daemon: &mut Connection) -> Result<bool, ClientError> {
-    ask(daemon, false).map(|status| status.is_on)
+    daemon.tpm_status(false).map(|status| status.is_on)
 }
 
 pub fn status(daemon: &mut Connection) -> Result<TpmStatus, ClientError> {
-    ask(daemon, true)
-}
-
-fn ask(daemon: &mut Connection, asks_chip: bool) -> Result<TpmStatus, ClientError> {
-    daemon.call(&LaterRequest::Tpm(TpmRequest::Status { asks_chip }).message())
+    daemon.tpm_status(true)
 }
 
 pub fn bypasses(daemon: &mut Connection) -> Result<Vec<Bypass>, ClientError> {
-    let methods = daemon.call::<Status>(&Request::Status)?.methods;
-    // If they cannot be listed, there may be some.
-    let grants = daemon.call::<Vec<Grant>>(&Request::Token(TokenRequest::List));
+    let Status { methods, has_backups, has_sync, .. } = daemon.status()?;
+    // Whatever the daemon does not tell of may exist.
+    let grants = daemon.list_tokens();
     let found = [
         (Bypass::RecoveryKey, true),
         (Bypass::Passphrase, methods.passphrase),
         (Bypass::Fingerprint, methods.fingerprint),
         (Bypass::Tokens, !grants.is_ok_and(|grants| grants.is_empty())),
-        (Bypass::Sync, backup::has_sync(&Paths::from_env()?)),
-        (Bypass::Backups, backup::status(daemon)?.is_some()),
+        (Bypass::Sync, has_sync != Some(false)),
+        (Bypass::Backups, has_backups != Some(false)),
     ];
     Ok(found.into_iter().filter_map(|(bypass, exists)| exists.then_some(bypass)).collect())
 }

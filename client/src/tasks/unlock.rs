@@ -2,11 +2,7 @@
 
 use std::{thread, time::Duration};
 
-use flauth_proto::{
-    Credential, Error, FromReply, KeyringError, LaterRequest, Methods, Request, Role, State,
-    Status, Unlocked,
-};
-use serde::Serialize;
+use flauth_common::{Credential, Error, KeyringError, Methods, Role, State, Status, Unlocked};
 
 use super::keyring::{self, Readiness};
 use crate::connection::{ClientError, Connection};
@@ -66,22 +62,21 @@ impl Unlocking {
     }
 
     /// Sends the request that carries `credential`. After a failure, see [`Self::may_retry`].
-    pub(crate) fn answer<T: FromReply, R: Serialize>(
+    pub(crate) fn answer<T>(
         &mut self,
         daemon: &mut Connection,
         credential: Credential,
-        request: impl FnOnce(Credential) -> R,
+        request: impl FnOnce(&mut Connection, Credential) -> Result<T, ClientError>,
     ) -> Result<T, ClientError> {
         let gave_pin = matches!(&credential, Credential::Typed(typed) if typed.is_digits());
-        let result = daemon.call(&request(credential));
+        let result = request(daemon, credential);
         self.refusal = match &result {
             Err(ClientError::Daemon(
                 error @ (Error::WrongPin { .. } | Error::LockedOut { .. }),
             )) => Some(error.clone()),
             // The passphrase beside a PIN does without the keyring and the TPM.
             Err(ClientError::Daemon(error @ (Error::Keyring(_) | Error::Tpm(_)))) if gave_pin => {
-                let Methods { pin, passphrase, .. } =
-                    daemon.call::<Status>(&Request::Status)?.methods;
+                let Methods { pin, passphrase, .. } = daemon.status()?.methods;
                 (pin && passphrase).then(|| error.clone())
             }
             _ => None,
@@ -101,13 +96,12 @@ pub fn takes_typing(methods: Methods) -> bool {
 
 /// For a view with a PIN field of its own, which may have been up before the keyring locked.
 pub fn submit(daemon: &mut Connection, credential: Credential) -> Result<Unlocked, ClientError> {
-    let request = Request::Unlock { credential };
-    match daemon.call(&request) {
+    match daemon.unlock(credential.clone()) {
         Err(ClientError::Daemon(Error::Keyring(KeyringError::Locked)))
             if keyring::sees_dialogs() =>
         {
-            daemon.call::<()>(&LaterRequest::FindDeviceKey { may_ask: true }.message())?;
-            daemon.call(&request)
+            daemon.find_device_key(true)?;
+            daemon.unlock(credential)
         }
         other => other,
     }
@@ -123,12 +117,12 @@ impl Finger {
             return None;
         }
         let mut connection = Connection::open_if_running(Role::Owner).ok()??;
-        connection.send(&Request::Unlock { credential: Credential::Fingerprint }).ok()?;
+        connection.await_finger().ok()?;
         Some(Self(connection))
     }
 
     pub fn verdict(&mut self) -> Option<Result<Unlocked, ClientError>> {
-        self.0.try_reply().transpose()
+        self.0.finger_verdict().transpose()
     }
 
     /// For when the vault has opened: the event can overtake the reader's reply.

@@ -10,11 +10,11 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::{AccountId, AccountInfo, Request, Role, Unlocked};
+use flauth_common::{AccountId, Role, Unlocked};
 
 use super::{menu, unlock};
 use crate::{
-    connection::{Connection, call},
+    connection::{Connection, as_owner},
     system::panel::{Action, Notice, Panel},
     tasks::{
         copy::{self, Clipboard, Fetched, Receipt},
@@ -66,7 +66,7 @@ pub(super) fn run(panel: &Panel, sender: Sender<Message>, messages: &Receiver<Me
                     Action::Unlock => tray.unlock(None),
                     Action::OpenWindow => tray.open(View::Accounts),
                     Action::Lock => tray.work(|| {
-                        call::<()>(&Request::Lock)
+                        as_owner(Connection::lock)
                             .err()
                             .map(|error| Message::Failed(error.to_string()))
                     }),
@@ -89,9 +89,8 @@ pub(super) fn run(panel: &Panel, sender: Sender<Message>, messages: &Receiver<Me
                 panel.notify(Notice::plain("Not copied yet", &text::waiting_for_code(wait)));
                 tray.work(move || {
                     // The grace must not run out meanwhile.
-                    let _held = Connection::open(Role::Owner).and_then(|mut daemon| {
-                        daemon.call::<()>(&Request::Foreground { active: true }).map(|()| daemon)
-                    });
+                    let _held = Connection::open(Role::Owner)
+                        .and_then(|mut daemon| daemon.hold_open().map(|()| daemon));
                     thread::sleep(wait);
                     Some(Message::Fresh(click))
                 });
@@ -202,8 +201,7 @@ fn copy(click: Click, clear_after: Duration) -> Message {
 /// No panel lets a program open its own menu, so the likeliest accounts come as buttons. GNOME
 /// hides those until the pointer is over them, so the text leads to the menu.
 fn offer(unlocked: Unlocked, last_used: Option<AccountId>) -> Notice {
-    let accounts: Vec<AccountInfo> =
-        call(&Request::List { query: String::new() }).unwrap_or_default();
+    let accounts = as_owner(|daemon| daemon.list("")).unwrap_or_default();
     let failed_tries = text::failed_tries(unlocked).map(|sentence| sentence + " ");
     let detail = failed_tries.unwrap_or_default() + "Click the padlock and pick an account.";
     Notice {

@@ -1,7 +1,7 @@
 //! What the tray's menu holds.
 
+use flauth_common::{AccountId, AccountInfo, State};
 use flauth_otp::Details;
-use flauth_proto::{AccountId, AccountInfo, State};
 
 use crate::{
     system::panel::{Action, Icon, Item, Menu},
@@ -23,8 +23,8 @@ pub(super) fn of(snapshot: &Snapshot, trouble: Option<&str>) -> Menu {
     let has_window = window::is_installed();
     let in_window = |label: &str| vec![Item::Button(label.to_owned(), Action::OpenWindow)];
     let unlock = || Item::Button("Unlock…".to_owned(), Action::Unlock);
-    let (state, main, warnings) = match snapshot {
-        Snapshot::Stopped(reason) => ("not running", vec![unlock()], reason.as_slice()),
+    let (state, main) = match snapshot {
+        Snapshot::Stopped(_) => ("not running", vec![unlock()]),
         Snapshot::Running { status, accounts } => {
             let (state, main) = match status.state {
                 State::Unlocked if accounts.is_empty() && has_window => {
@@ -44,10 +44,11 @@ pub(super) fn of(snapshot: &Snapshot, trouble: Option<&str>) -> Menu {
                     ("no vault yet", vec![Item::Text("No vault yet. Run flauthctl init".into())])
                 }
             };
-            (state, main, &status.warnings[..])
+            (state, main)
         }
     };
-    let mut warnings: Vec<&str> = warnings.iter().map(String::as_str).chain(trouble).collect();
+    let mut warnings = snapshot.warnings();
+    warnings.extend(trouble.map(str::to_owned));
     warnings.dedup();
     let icon =
         Icon { is_open: snapshot.open_accounts().is_some(), has_warning: !warnings.is_empty() };
@@ -157,6 +158,7 @@ mod tests {
     fn accounts(count: u64) -> Vec<AccountInfo> {
         let account = |n| AccountInfo {
             id: AccountId(n),
+            extras: Default::default(),
             details: Details {
                 favourite: n % 100 == 7,
                 ..Details::named(&format!("Site {:05}", count - n), "ana")

@@ -1,9 +1,9 @@
 //! Unlocking from a click.
 
-use flauth_proto::{Credential, Error, Request, Role, State, Status, Unlocked};
+use flauth_common::{Credential, Error, Role, State, Unlocked};
 
 use crate::{
-    connection::{Connection, call},
+    connection::{Connection, as_owner},
     pin_dialog::{self, Answer},
     system::dialog,
     tasks::{
@@ -23,7 +23,7 @@ pub(super) fn unlock(
     // The dialog may stay up for hours, so each step has a connection of its own.
     let daemon = || Connection::open(Role::Owner);
     loop {
-        let status: Status = call(&Request::Status)?;
+        let status = as_owner(Connection::status)?;
         if status.state == State::Unlocked {
             return Ok(Some(Unlocked { failed_tries: 0 }));
         }
@@ -47,8 +47,7 @@ pub(super) fn unlock(
                 }
             }
         };
-        let result = unlocking
-            .answer(&mut daemon()?, credential, |credential| Request::Unlock { credential });
+        let result = unlocking.answer(&mut daemon()?, credential, Connection::unlock);
         if !unlocking.may_retry() {
             return Ok(Some(result?));
         }

@@ -14,7 +14,12 @@ pub(crate) fn changes(old: &Contents, new: &Contents) -> Vec<Record> {
             (None, false) => Happening::Add,
             (None | Some((_, false)), true) => Happening::Remove,
             (Some((_, true)), false) => Happening::Restore,
-            (Some((was, _)), _) if was_edited(&was.account, &entry.account) => Happening::Edit,
+            (Some((was, _)), _)
+                if was_edited(&was.account, &entry.account)
+                    || entry.extras.is_edit_of(&was.extras) =>
+            {
+                Happening::Edit
+            }
             (Some(_), _) => continue,
         };
         found.push((happening, entry.id));
@@ -45,7 +50,7 @@ fn entries(contents: &Contents) -> impl Iterator<Item = (&Entry, bool)> {
         .chain(contents.trash.iter().map(|entry| (entry, true)))
 }
 
-fn places(contents: &Contents) -> HashMap<flauth_proto::AccountId, (&Entry, bool)> {
+fn places(contents: &Contents) -> HashMap<flauth_common::AccountId, (&Entry, bool)> {
     entries(contents).map(|place| (place.0.id, place)).collect()
 }
 

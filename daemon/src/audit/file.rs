@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::Error;
+use flauth_common::Error;
 
 use crate::system::files;
 

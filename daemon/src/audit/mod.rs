@@ -8,8 +8,8 @@ mod file;
 
 use std::{collections::HashSet, path::Path};
 
-use flauth_proto::{
-    AccountId, Error,
+use flauth_common::{
+    AccountId, Error, Warning,
     log::{Log, LogEntry},
 };
 use serde::{Deserialize, Serialize};
@@ -149,8 +149,8 @@ impl Audit {
         self.trouble = written.map_err(files::failed("write", self.file.path())).err();
     }
 
-    pub(crate) fn warning(&self) -> Option<String> {
-        self.trouble.as_ref().map(|error| format!("the log is missing entries: {error}"))
+    pub(crate) fn warning(&self) -> Option<Warning> {
+        self.trouble.clone().map(Warning::LogIncomplete)
     }
 
     pub(crate) fn read(&self, since: u64, contents: &Contents) -> Result<Log, Error> {

@@ -6,7 +6,7 @@ mod sync;
 
 use std::{future, io, path::Path, rc::Rc, time::Duration};
 
-use flauth_proto::Event;
+use flauth_common::Event;
 use tokio::{
     sync::broadcast::{Receiver, error::RecvError},
     time::timeout,

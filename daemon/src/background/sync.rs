@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use flauth_proto::{
+use flauth_common::{
     Error, Event,
     sync::{Remote, SyncError},
 };

@@ -6,7 +6,7 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use flauth_proto::backup::{BACKUP_MAGIC, BackupError, FileName};
+use flauth_common::backup::{BACKUP_MAGIC, BackupError, FileName};
 
 use super::thinning;
 use crate::{

@@ -13,8 +13,8 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::{
-    Error,
+use flauth_common::{
+    Error, Warning, Worded,
     backup::{BackupError, BackupStatus},
 };
 use serde::{Deserialize, Serialize};
@@ -45,7 +45,9 @@ const CHECK_EVERY: Duration = Duration::from_secs(24 * 3600);
 struct Notes {
     plan: BackupPlan,
     last: Option<Written>,
-    last_error: Option<String>,
+    /// Release 0.1.0 would drop all the notes if it found a cause under its own name for this.
+    #[serde(rename = "failure", alias = "last_error")]
+    last_error: Option<Worded<Error>>,
     /// A change is in no backup yet.
     is_behind: bool,
 }
@@ -218,12 +220,11 @@ impl Backups {
         })
     }
 
-    pub(crate) fn warning(&self) -> Option<String> {
-        let error = self.notes.read(|notes| notes.last_error.clone())??;
-        Some(format!("the last backup failed: {error}"))
+    pub(crate) fn warning(&self) -> Option<Warning> {
+        self.notes.read(|notes| notes.last_error.clone())?.map(Warning::BackupFailed)
     }
 
     fn note_error(&self, error: &Error) {
-        self.notes.update(|notes| notes.last_error = Some(error.to_string()));
+        self.notes.update(|notes| notes.last_error = Some(error.clone().into()));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use flauth_proto::backup::FileName;
+use flauth_common::backup::FileName;
 
 const LATEST: usize = 5;
 const DAYS: usize = 14;

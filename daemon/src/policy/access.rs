@@ -1,6 +1,6 @@
 //! The one place that decides what a caller may do, and what holds the vault open.
 
-use flauth_proto::{Credential, Error, LaterRequest, Request, Role, Target, token::TokenRequest};
+use flauth_common::{Credential, Error, Request, Role, Target, token::TokenRequest};
 
 /// What a permitted request does to the grace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,11 +14,14 @@ pub(crate) enum Presence {
 pub(crate) fn check(role: &Role, request: &Request) -> Result<Presence, Error> {
     use Presence::{Background, Foreground};
     let (browser_may, presence) = match request {
-        Request::Status
+        Request::Ping
+        | Request::Status
         | Request::Subscribe
         | Request::Lock
         | Request::Foreground { .. }
         | Request::List { .. }
+        | Request::FindDeviceKey { .. }
+        | Request::UnlinkSite { .. }
         | Request::Site { .. } => (true, Background),
         Request::Unlock { credential } => {
             (!matches!(credential, Credential::Recovery(_)), Background)
@@ -41,7 +44,12 @@ pub(crate) fn check(role: &Role, request: &Request) -> Result<Presence, Error> {
         | Request::ListTrash { .. }
         | Request::EmptyTrash { .. }
         | Request::Export { .. }
+        | Request::ProbeKeyring { .. }
+        | Request::Tpm(_)
+        | Request::Backup(_)
+        | Request::RestoreBackup { .. }
         | Request::Sync(_)
+        | Request::ChangeSync { .. }
         | Request::Token(_)
         | Request::Log { .. } => (false, Background),
     };
@@ -56,25 +64,6 @@ pub(crate) fn check(role: &Role, request: &Request) -> Result<Presence, Error> {
         Role::Owner => Ok(presence),
         Role::Browser if browser_may => Ok(presence),
         Role::Token(_) if token_may => Ok(Background),
-        Role::Browser | Role::Token(_) => Err(Error::NotAllowed),
-    }
-}
-
-/// None of these holds the vault open, and a token may send none.
-pub(crate) fn check_later(role: &Role, request: &LaterRequest) -> Result<(), Error> {
-    let browser_may = match request {
-        LaterRequest::FindDeviceKey { .. }
-        | LaterRequest::UnlinkSite { .. }
-        | LaterRequest::TakeLaterErrors => true,
-        LaterRequest::ProbeKeyring { .. }
-        | LaterRequest::ChangeSync { .. }
-        | LaterRequest::Backup(_)
-        | LaterRequest::RestoreBackup(_)
-        | LaterRequest::Tpm(_) => false,
-    };
-    match role {
-        Role::Owner => Ok(()),
-        Role::Browser if browser_may => Ok(()),
         Role::Browser | Role::Token(_) => Err(Error::NotAllowed),
     }
 }

@@ -8,7 +8,7 @@ pub(crate) mod sites;
 
 use std::time::Duration;
 
-use flauth_proto::settings::Settings;
+use flauth_common::settings::Settings;
 use serde::{Deserialize, Serialize};
 
 /// The settings that guard the vault.

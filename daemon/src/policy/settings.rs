@@ -2,7 +2,7 @@
 
 use std::{path::Path, time::Duration};
 
-use flauth_proto::settings::Settings;
+use flauth_common::{Warning, settings::Settings};
 
 use super::Policy;
 
@@ -21,15 +21,15 @@ impl Default for Config {
 
 impl From<Settings> for Config {
     fn from(settings: Settings) -> Self {
-        Self { policy: settings.into(), clear_clipboard_after: settings.clear_clipboard_after }
+        Self { clear_clipboard_after: settings.clear_clipboard_after, policy: settings.into() }
     }
 }
 
 impl Config {
-    /// A missing file gives the defaults. An error is a warning for the user.
-    pub(crate) fn load(path: &Path) -> Result<Self, String> {
-        Settings::load(path).map(Self::from).map_err(|cause| {
-            format!("{}: {cause}. The old settings stay until that is mended", path.display())
-        })
+    /// A missing file gives the defaults.
+    pub(crate) fn load(path: &Path) -> Result<Self, Warning> {
+        Settings::load(path)
+            .map(Self::from)
+            .map_err(|cause| Warning::BadSettings { path: path.display().to_string(), cause })
     }
 }

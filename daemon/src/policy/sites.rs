@@ -3,7 +3,7 @@
 //! An account stores a site as a host name, which stands for HTTPS anywhere in its registrable
 //! domain, or as an `http://` origin, which adds plain HTTP at exactly that host and port.
 
-use flauth_proto::Error;
+use flauth_common::Error;
 use url::{Host, Url};
 
 const MAX_HOST_BYTES: usize = 253;

@@ -2,8 +2,8 @@
 
 use std::{collections::HashSet, slice};
 
+use flauth_common::{AccountId, AccountInfo, Credential, Edit, Error, Target};
 use flauth_otp::Account;
-use flauth_proto::{AccountId, AccountInfo, Credential, Edit, Error, Target};
 
 use super::Daemon;
 use crate::{
@@ -15,6 +15,26 @@ use crate::{
 impl Daemon {
     pub(super) fn list(&self, query: &str) -> Result<Vec<AccountInfo>, Error> {
         Ok(self.state().vault()?.list(query).map(Entry::info).collect())
+    }
+
+    /// Makes a change that adds accounts, or with `dry_run` only gives its result.
+    pub(super) fn add<T>(
+        &self,
+        dry_run: bool,
+        change: impl FnOnce(&mut Contents) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.ensure_can_add()?;
+        let mut state = self.state();
+        match dry_run {
+            true => change(&mut state.vault()?.contents().clone()),
+            false => state.change(History::Keep, change),
+        }
+    }
+
+    pub(super) fn ensure_can_add(&self) -> Result<(), Error> {
+        let state = self.state();
+        // Told that the vault is locked, a client would unlock the other one and add to that.
+        if state.was_replaced() { Err(Error::VaultChanged) } else { state.vault().map(drop) }
     }
 
     pub(super) fn change_one(

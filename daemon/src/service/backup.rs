@@ -2,10 +2,11 @@
 
 use std::{cell::RefCell, collections::HashMap, sync::Arc, time::Duration};
 
-use flauth_proto::{
+use flauth_common::{
     Credential, Error, Event,
-    backup::{BackupError, BackupRequest, BackupStatus, Restore, Restored},
+    backup::{BackupError, BackupRequest, BackupStatus, Restored},
 };
+use flauth_otp::SecretText;
 use tokio::{sync::Mutex, time::timeout};
 
 use super::Daemon;
@@ -105,18 +106,17 @@ impl Daemon {
         .await
     }
 
-    pub(super) async fn restore_backup(&self, request: Restore) -> Result<Restored, Error> {
-        let Restore { file, key, dry_run } = request;
+    pub(super) async fn restore_backup(
+        &self,
+        file: Vec<u8>,
+        key: SecretText,
+        dry_run: bool,
+    ) -> Result<Restored, Error> {
         // A file sets the cost of its passphrase, so they are opened one at a time.
         let _turn = self.backing_up.restoring.lock().await;
         self.ensure_can_add()?;
         let saved = off_thread(move || Saved::open(file, key)).await?;
-        self.ensure_can_add()?;
-        let mut state = self.state();
-        match dry_run {
-            true => state.vault()?.contents().clone().take_in(saved),
-            false => state.change(History::Keep, |contents| contents.take_in(saved)),
-        }
+        self.add(dry_run, |contents| contents.take_in(saved))
     }
 }
 

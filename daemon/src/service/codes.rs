@@ -1,6 +1,6 @@
 //! Requests for codes.
 
-use flauth_proto::{AccountId, Code, Error, Preview, Target, Validity, WhichCode};
+use flauth_common::{AccountId, Code, Error, Preview, Target, Validity, WhichCode};
 
 use super::Daemon;
 use crate::{
@@ -31,7 +31,7 @@ impl Daemon {
         Ok(show(&mut state, previews, Record::new(Happening::CodesShown)))
     }
 
-    pub(super) fn site(&self, origin: &str) -> Result<flauth_proto::Site, Error> {
+    pub(super) fn site(&self, origin: &str) -> Result<flauth_common::Site, Error> {
         let mut state = self.state();
         let contents = state.vault()?.contents();
         let site = Site::origin(origin)?;
@@ -40,7 +40,7 @@ impl Daemon {
         let record = Record::new(Happening::CodesShown).origin(&site.name(), contents.log_key());
         let previews = previews(linked.iter().copied(), clock::unix_seconds());
         let linked = linked.iter().map(|entry| entry.id).collect();
-        Ok(flauth_proto::Site {
+        Ok(flauth_common::Site {
             name: site.name(),
             linked,
             previews: show(&mut state, previews, record),
@@ -97,7 +97,7 @@ pub(super) fn hand_out(
 }
 
 pub(super) fn previews<'a>(entries: impl Iterator<Item = &'a Entry>, now: u64) -> Vec<Preview> {
-    let preview = |Entry { id, account }: &Entry| {
+    let preview = |Entry { id, account, .. }: &Entry| {
         let current = account.code_at(now).ok()?;
         let validity = validity(account.params.kind.period()?, now);
         Some(Preview { id: *id, current, next: account.code_at(validity.until).ok()?, validity })

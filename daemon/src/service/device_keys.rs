@@ -2,7 +2,7 @@
 
 use std::{cell::RefCell, path::PathBuf, time::Duration};
 
-use flauth_proto::{Error, KeyringError, Paths};
+use flauth_common::{Error, KeyringError, Paths, Warning};
 use tokio::{
     sync::Mutex,
     time::{Instant, timeout_at},
@@ -163,31 +163,19 @@ impl DeviceKeys {
         explain(error, self.last_keyring()).await
     }
 
-    pub(super) fn warning(&self) -> Option<String> {
+    pub(super) fn warning(&self) -> Option<Warning> {
         if self.copy_mark.exists() {
-            return Some(format!(
-                "this vault is a copy: a new PIN or recovery key is for it alone, and old device \
-                 keys stay in the keyring. If it has taken the original's place, remove the empty \
-                 file {}",
-                self.copy_mark.display()
-            ));
+            return Some(Warning::VaultIsCopy { mark: self.copy_mark.display().to_string() });
         }
         if self.has_outdated() {
-            return Some(format!(
-                "a device key from before the TPM is still in the keyring, and lets old copies of \
-                 the vault open without the chip. Each unlock tries to remove it. If that keyring \
-                 is gone for good, remove {}",
-                self.outdated.display()
-            ));
+            return Some(Warning::DeviceKeyFromBeforeTpm {
+                list: self.outdated.display().to_string(),
+            });
         }
-        let trouble = match self.left_behind.borrow().as_ref()? {
-            KeyringError::Unavailable { .. } => {
-                "the old device key was not removed, as its keyring is out of reach. Wherever that \
-                 is, the key"
-            }
-            _ => "an old device key is still in the keyring, and",
-        };
-        Some(format!("{trouble} opens old copies of the vault. Run `flauthctl rekey`"))
+        Some(match self.left_behind.borrow().as_ref()? {
+            KeyringError::Unavailable { .. } => Warning::OldDeviceKeyOutOfReach,
+            _ => Warning::OldDeviceKey,
+        })
     }
 
     fn last_keyring(&self) -> Option<String> {

@@ -1,7 +1,7 @@
 //! The one gate that every credential goes through.
 
+use flauth_common::{Credential, Error, Event, KeyringError, MethodError, Unlocked};
 use flauth_otp::SecretText;
-use flauth_proto::{Credential, Error, Event, KeyringError, Unlocked};
 use tokio::sync::MutexGuard;
 
 use super::Daemon;
@@ -231,8 +231,8 @@ fn slot_for(credential: Credential, header: &Header) -> Result<(SlotKind, Factor
 }
 
 fn missing_slot(kind: SlotKind) -> Error {
-    not_applicable(match kind {
-        SlotKind::Fingerprint => "fingerprints are off. Run `flauthctl fingerprint enable`",
-        _ => "the vault does not open that way. `flauthctl status` says how it does",
-    })
+    match kind {
+        SlotKind::Fingerprint => MethodError::FingerprintOff.into(),
+        _ => MethodError::NotSet.into(),
+    }
 }

@@ -1,9 +1,10 @@
 //! Creating the vault and changing the ways into it.
 
-use flauth_otp::SecretText;
-use flauth_proto::{
-    Credential, Error, Event, Generation, KeyringError, Method, MethodChange, Methods, NewKeys,
+use flauth_common::{
+    Credential, Error, Event, Generation, KeyringError, Method, MethodChange, MethodError, Methods,
+    NewKeys,
 };
+use flauth_otp::SecretText;
 
 use super::{
     Daemon,
@@ -88,9 +89,7 @@ impl Daemon {
     /// Slots whose secret was not just given cannot take the new key, and are dropped.
     pub(super) async fn rekey(&self, credential: Credential, tpm: Tpm) -> Result<NewKeys, Error> {
         if matches!(credential, Credential::Recovery(_)) {
-            return Err(not_applicable(
-                "set a PIN or passphrase first, with `flauthctl passwd --recovery`",
-            ));
+            return Err(MethodError::RekeyByRecoveryKey.into());
         }
         let mut proof = self.prove(credential).await?;
         if tpm == Tpm::On && proof.kind != SlotKind::Pin {
@@ -114,13 +113,9 @@ impl Daemon {
     pub(super) async fn enable_tpm(&self, credential: Credential) -> Result<NewKeys, Error> {
         let header = self.state().store.header()?;
         if header.slot(SlotKind::Pin).is_none() {
-            return Err(not_applicable(
-                "the TPM guards a PIN, and this vault has none. Set one with `flauthctl passwd --pin`",
-            ));
+            return Err(MethodError::TpmWithoutPin.into());
         } else if header.seal().is_some() {
-            return Err(not_applicable(
-                "the TPM is on already. To arm it anew, run `flauthctl passwd --recovery`",
-            ));
+            return Err(MethodError::TpmOnAlready.into());
         }
         self.rekey(credential, Tpm::On).await
     }
@@ -245,9 +240,7 @@ fn plan(
         }
         MethodChange::Set(method) => (&[Pin, Passphrase, NoPin], Some(wanted(method)?)),
         MethodChange::AddPassphrase(_) | MethodChange::RemovePassphrase if !now.pin => {
-            return Err(not_applicable(
-                "that is for a vault with a PIN. Use `flauthctl passwd` without it",
-            ));
+            return Err(MethodError::PassphraseWithoutPin.into());
         }
         MethodChange::AddPassphrase(passphrase) if passphrase.is_digits() => {
             return Err(not_applicable(
@@ -259,9 +252,7 @@ fn plan(
         }
         MethodChange::RemovePassphrase => (&[Passphrase], None),
         MethodChange::EnableFingerprint if now.no_pin => {
-            return Err(not_applicable(
-                "this vault opens without asking. Set a PIN first: `flauthctl passwd --pin`",
-            ));
+            return Err(MethodError::FingerprintWithoutPin.into());
         }
         MethodChange::EnableFingerprint => (&[Fingerprint], Some((Fingerprint, None))),
         MethodChange::DisableFingerprint => (&[Fingerprint], None),

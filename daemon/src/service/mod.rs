@@ -4,7 +4,6 @@ mod accounts;
 mod backup;
 mod codes;
 mod device_keys;
-mod first_release;
 mod gate;
 mod keys;
 pub(crate) mod sync;
@@ -13,12 +12,11 @@ mod tpm;
 
 use std::cell::{RefCell, RefMut};
 
-use flauth_proto::{
-    Diagnosis, Error, LaterRequest, Paths, Reply, Request, Role, Status, tpm::TpmRequest,
+use flauth_common::{
+    Diagnosis, Error, Paths, Reply, Request, Role, Status, Worded, tpm::TpmRequest,
 };
 use tokio::sync::Mutex;
 
-pub(crate) use self::first_release::for_first_release;
 use self::{device_keys::DeviceKeys, keys::Tpm};
 use crate::{
     audit::{self, Happening, Record},
@@ -28,8 +26,11 @@ use crate::{
     },
     state::{LockCause, State},
     sync::Runner,
-    system::{clock::Uptime, crypto::Key, process, screen_lock},
-    vault::History,
+    system::{
+        clock::{self, Uptime},
+        crypto::Key,
+        process, screen_lock,
+    },
 };
 
 /// Who is at the other end of a connection.
@@ -85,48 +86,10 @@ impl Daemon {
         audit::PROGRAM.scope(caller.program.clone(), served).await
     }
 
-    pub(crate) async fn handle_later(
-        &self,
-        caller: &Caller,
-        request: LaterRequest,
-    ) -> Result<Reply, Error> {
-        access::check_later(&caller.role, &request)?;
-        self.state().look_at_files();
-        let served = async {
-            Ok(match request {
-                LaterRequest::FindDeviceKey { may_ask } => {
-                    self.check_keyring(may_ask).await?.into()
-                }
-                LaterRequest::ProbeKeyring { may_ask } => {
-                    self.device_keys.check(None, may_ask).await?.into()
-                }
-                LaterRequest::ChangeSync { credential, change } => {
-                    sync::set_up(self, credential, change).await?.into()
-                }
-                LaterRequest::TakeLaterErrors => ().into(),
-                LaterRequest::UnlinkSite { id, origin } => self.unlink_site(id, &origin)?.into(),
-                LaterRequest::Backup(request) => self.manage_backups(request).await?.into(),
-                LaterRequest::RestoreBackup(request) => self.restore_backup(request).await?.into(),
-                LaterRequest::Tpm(TpmRequest::Status { asks_chip }) => {
-                    self.tpm_status(asks_chip).await?.into()
-                }
-                LaterRequest::Tpm(TpmRequest::Enable { credential }) => {
-                    self.swept(self.enable_tpm(credential)).await?.into()
-                }
-                LaterRequest::Tpm(TpmRequest::Disable { credential, new_pin }) => {
-                    self.swept(self.disable_tpm(credential, new_pin)).await?.into()
-                }
-            })
-        };
-        audit::PROGRAM.scope(caller.program.clone(), served).await
-    }
-
     async fn serve(&self, caller: &Caller, request: Request) -> Result<Reply, Error> {
-        if matches!(request, Request::Add { .. }) {
-            self.ensure_can_add()?;
-        }
         Ok(match request {
-            // The server acts on these two once it has sent the reply.
+            Request::Ping => ().into(),
+            // The server goes on with `Stop` and `Subscribe` once it has sent the reply.
             Request::Stop => done(|| self.state().lock(LockCause::Shutdown)),
             Request::Status | Request::Subscribe => self.status().into(),
             Request::Diagnose => self.diagnose().await.into(),
@@ -140,6 +103,19 @@ impl Daemon {
                 self.swept(self.rekey(credential, Tpm::Unchanged)).await?.into()
             }
             Request::RestoreVault => self.restore_vault().await?.into(),
+            Request::FindDeviceKey { may_ask } => self.check_keyring(may_ask).await?.into(),
+            Request::ProbeKeyring { may_ask } => {
+                self.device_keys.check(None, may_ask).await?.into()
+            }
+            Request::Tpm(TpmRequest::Status { asks_chip }) => {
+                self.tpm_status(asks_chip).await?.into()
+            }
+            Request::Tpm(TpmRequest::Enable { credential }) => {
+                self.swept(self.enable_tpm(credential)).await?.into()
+            }
+            Request::Tpm(TpmRequest::Disable { credential, new_pin }) => {
+                self.swept(self.disable_tpm(credential, new_pin)).await?.into()
+            }
             Request::Foreground { active: true } => done(|| self.state().touch(caller.view)),
             Request::Foreground { active: false } => done(|| self.state().leave(caller.view)),
             Request::List { query } => self.list(&query)?.into(),
@@ -147,11 +123,8 @@ impl Daemon {
                 self.get(&target, which, Record::new(Happening::Code))?.into()
             }
             Request::Preview { ids } => self.preview(&ids)?.into(),
-            Request::Add { accounts, dry_run: true } => {
-                self.state().vault()?.contents().clone().add(accounts)?.into()
-            }
-            Request::Add { accounts, dry_run: false } => {
-                self.state().change(History::Keep, |contents| contents.add(accounts))?.into()
+            Request::Add { accounts, dry_run } => {
+                self.add(dry_run, |contents| contents.add(accounts, clock::unix_seconds()))?.into()
             }
             Request::Edit { target, edit } => self.edit(&target, edit).await?.into(),
             Request::Move { target, position } => self
@@ -168,24 +141,28 @@ impl Daemon {
             Request::Export { credential, target } => self.export(credential, target).await?.into(),
             Request::Site { origin } => self.site(&origin)?.into(),
             Request::LinkSite { id, origin } => self.link_site(id, &origin)?.into(),
+            Request::UnlinkSite { id, origin } => self.unlink_site(id, &origin)?.into(),
             Request::Fill { id, origin } => self.fill(id, &origin)?.into(),
             Request::Sync(request) => sync::handle(self, request).await?.into(),
+            Request::ChangeSync { credential, change } => {
+                sync::set_up(self, credential, change).await?.into()
+            }
+            Request::Backup(request) => self.manage_backups(request).await?.into(),
+            Request::RestoreBackup { file, key, dry_run } => {
+                self.restore_backup(file.into_vec(), key, dry_run).await?.into()
+            }
             Request::Token(request) => self.manage_tokens(request).await?,
             Request::Log { since } => self.state().read_log(since)?.into(),
         })
     }
 
-    fn ensure_can_add(&self) -> Result<(), Error> {
-        let state = self.state();
-        // Told that the vault is locked, a client would unlock the other one and add to that.
-        if state.was_replaced() { Err(Error::VaultChanged) } else { state.vault().map(drop) }
-    }
-
     fn status(&self) -> Status {
         let mut status = self.state().status();
         status.attempts_left = self.counters.cap(status.attempts_left);
-        status.warnings.splice(0..0, self.counters.warning());
-        status.warnings.extend(self.device_keys.warning().into_iter().chain(self.sync.warning()));
+        status.has_sync = Some(self.sync.is_on());
+        status.warnings.splice(0..0, self.counters.warning().map(Worded::from));
+        let others = self.device_keys.warning().into_iter().chain(self.sync.warning());
+        status.warnings.extend(others.map(Worded::from));
         status
     }
 

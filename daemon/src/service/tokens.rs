@@ -1,10 +1,10 @@
 //! Requests about tokens, and requests made with one. The latter never touch the vault.
 
-use flauth_otp::SecretText;
-use flauth_proto::{
+use flauth_common::{
     AccountInfo, Error, Reply, Request,
     token::{BadToken, TokenError, TokenRequest},
 };
+use flauth_otp::SecretText;
 
 use super::{Daemon, codes, done};
 use crate::{

@@ -6,9 +6,9 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::{
-    Error, Event,
-    tpm::{self, TpmError, TpmStatus},
+use flauth_common::{
+    Error, Event, Warning,
+    tpm::{TpmError, TpmStatus},
 };
 use tokio::time::timeout;
 
@@ -91,10 +91,10 @@ impl Counters {
         attempts_left.min(self.tries_left.get().filter(|left| *left > 0).unwrap_or(u32::MAX))
     }
 
-    pub(super) fn warning(&self) -> Option<String> {
+    pub(super) fn warning(&self) -> Option<Warning> {
         match self.tries_left.get()? {
-            0 => Some(Error::Tpm(TpmError::UsedUp).to_string()),
-            left => (left <= TRIES_LEFT_TO_WARN).then(|| tpm::warning(left)),
+            0 => Some(Warning::Failing(Error::Tpm(TpmError::UsedUp))),
+            left => (left <= TRIES_LEFT_TO_WARN).then_some(Warning::FewTpmTries { left }),
         }
     }
 

@@ -8,7 +8,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::Error;
+use flauth_common::{Error, Warning};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -74,13 +74,9 @@ impl LockRecord {
         self.unread.clone().or(locked_out).map_or(Ok(()), Err)
     }
 
-    pub(crate) fn warning(&self) -> Option<String> {
-        let damage = format!(
-            "{} in {} was damaged, which costs one lockout in case it hid one",
-            Error::LOCKOUT_AFTER_DAMAGE,
-            self.path.display()
-        );
-        let unread = self.unread.as_ref().map(Error::to_string);
+    pub(crate) fn warning(&self) -> Option<Warning> {
+        let damage = Warning::LockoutAfterDamage { path: self.path.display().to_string() };
+        let unread = self.unread.clone().map(Warning::Failing);
         unread.or(self.record.lockout.is_after_damage().then_some(damage))
     }
 
@@ -143,7 +139,7 @@ fn write(path: &Path, record: &Record) -> io::Result<()> {
     let is_new = !path.exists();
     let mut file = files::private_file().create(true).truncate(false).open(path)?;
     file.write_all(&bytes)?;
-    flauth_proto::disk::flush_data(&file)?;
+    flauth_system::disk::flush_data(&file)?;
     if is_new { files::sync_parent(path) } else { Ok(()) }
 }
 

@@ -7,7 +7,7 @@ mod status;
 
 use std::{path::PathBuf, rc::Rc};
 
-use flauth_proto::{Error, Event, Paths, log::Log};
+use flauth_common::{Error, Event, Paths, Warning, log::Log};
 use tokio::sync::{Notify, broadcast};
 
 use self::{lock_record::LockRecord, served_codes::ServedCodes};
@@ -74,7 +74,7 @@ pub(crate) struct State {
     lock_epoch: u64,
     config_path: PathBuf,
     config: Config,
-    config_warning: Option<String>,
+    config_warning: Option<Warning>,
     events: broadcast::Sender<Event>,
     deadlines_changed: Rc<Notify>,
 }

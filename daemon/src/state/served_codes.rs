@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::{AccountId, Validity};
+use flauth_common::{AccountId, Validity};
 
 use crate::system::files;
 

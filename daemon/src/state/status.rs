@@ -1,6 +1,6 @@
 //! What the state tells of itself, with each standing trouble.
 
-use flauth_proto::{Error, State as LockState, Status};
+use flauth_common::{Error, State as LockState, Status, Warning, Worded};
 
 use super::State;
 use crate::{
@@ -24,6 +24,7 @@ impl State {
             (None, _, None) => LockState::Locked,
         };
         let in_grace = self.is_open() && self.grace.foreground_ends(policy) <= now;
+        let warnings = self.file_warning(&header).into_iter().chain(self.warnings());
         Status {
             state,
             pid: std::process::id(),
@@ -31,32 +32,30 @@ impl State {
             locks_in: in_grace.then(|| now.until(self.grace.deadline(policy))),
             retry_in: lockout.retry_in(now).filter(|_| state == LockState::LockedOut),
             clear_clipboard_after: self.config.clear_clipboard_after,
-            warnings: self.file_warning(&header).into_iter().chain(self.warnings()).collect(),
+            warnings: warnings.map(Worded::from).collect(),
+            has_backups: Some(self.backups.status().is_some()),
+            has_sync: None,
             methods: header.map(|header| vault::methods(&header.slots)).unwrap_or_default(),
         }
     }
 
-    fn file_warning(&self, header: &Result<Header, Error>) -> Option<String> {
-        let replaced = "the vault file was replaced by an older or another one. It opens with its \
-                        own PIN, passphrase or recovery key, and that unlock sets the former aside";
+    fn file_warning(&self, header: &Result<Header, Error>) -> Option<Warning> {
         match (&self.vault, header) {
             (Some(open), _) if self.store.glance(open) == OnDisk::Same => None,
             (Some(_), _) => self.store.header().err().map(|error| match error {
-                Error::NoVault => Error::VaultDamaged { restorable: None }.to_string(),
-                error => error.to_string(),
+                Error::NoVault => Warning::Failing(Error::VaultDamaged { restorable: None }),
+                error => Warning::Failing(error),
             }),
-            (None, Ok(header)) if self.store.was_replaced_by(header) => Some(replaced.to_owned()),
-            (None, Ok(_)) => self.was_replaced.then(|| {
-                "the vault locked because something else changed its file. Unlock it, and check \
-                 your accounts"
-                    .to_owned()
-            }),
+            (None, Ok(header)) if self.store.was_replaced_by(header) => {
+                Some(Warning::VaultReplaced)
+            }
+            (None, Ok(_)) => self.was_replaced.then_some(Warning::VaultChanged),
             (None, Err(Error::NoVault)) => None,
-            (None, Err(error)) => Some(error.to_string()),
+            (None, Err(error)) => Some(Warning::Failing(error.clone())),
         }
     }
 
-    fn warnings(&self) -> impl Iterator<Item = String> {
+    fn warnings(&self) -> impl Iterator<Item = Warning> {
         let files = [
             self.lock_record.warning(),
             self.grants.warning(),

@@ -1,7 +1,7 @@
 //! How sync has been going. It is kept outside the vault, so that trouble shows while that is
 //! locked, and so it holds no account and no credential.
 
-use flauth_proto::sync::{SyncError, clock_warning};
+use flauth_common::{Error, Warning, Worded, sync::SyncError};
 use serde::{Deserialize, Serialize};
 
 use super::phone::Uploads;
@@ -16,7 +16,9 @@ const UNSENT_SECONDS_TO_WARN: u64 = 24 * 3600;
 #[serde(default)]
 pub(crate) struct Notes {
     pub(crate) last_success: Option<u64>,
-    pub(crate) last_error: Option<(u64, String)>,
+    /// Release 0.1.0 would drop all the notes if it found a cause under its own name for this.
+    #[serde(rename = "failure", alias = "last_error")]
+    pub(crate) last_error: Option<(u64, Worded<Error>)>,
     /// In a row.
     pub(crate) failures: u32,
     pub(crate) remote_modified: Option<u64>,
@@ -37,27 +39,18 @@ pub(crate) struct Notes {
 }
 
 impl Notes {
-    pub(crate) fn warning(&self, now: u64) -> Option<String> {
+    pub(crate) fn warning(&self, now: u64) -> Option<Warning> {
         let waited = self.unsent_since.map_or(0, |since| now.saturating_sub(since));
-        match &self.last_error {
-            Some((_, error)) if self.failures >= FAILURES_TO_WARN => {
-                Some(format!("sync keeps failing: {error}"))
+        Some(match (self.last_error.clone(), self.clock_skew, self.conflict_copies) {
+            (Some((_, error)), ..) if self.failures >= FAILURES_TO_WARN => {
+                Warning::SyncFailing(error)
             }
-            Some((_, error)) if self.needs_user => Some(format!("sync needs you: {error}")),
-            _ if waited > UNSENT_SECONDS_TO_WARN => {
-                Some("a change has waited over a day to be synced. Run `flauthctl sync`".to_owned())
-            }
-            _ => self.clock_skew.map(clock_warning).or_else(|| self.conflict_warning()),
-        }
-    }
-
-    fn conflict_warning(&self) -> Option<String> {
-        let count = Some(self.conflict_copies).filter(|count| *count > 0)?;
-        Some(format!(
-            "the sync folder holds conflict copies of sync's files ({count}), which keep destroyed \
-             secrets and open with old passwords. One of the phone's file may have the only copy of \
-             an account: check with `flauthctl import --dry-run`, then move them out and sync"
-        ))
+            (Some((_, error)), ..) if self.needs_user => Warning::SyncNeedsUser(error),
+            _ if waited > UNSENT_SECONDS_TO_WARN => Warning::SyncOverdue,
+            (_, Some(seconds), _) => Warning::ClockSkew { seconds },
+            (_, _, count @ 1..) => Warning::ConflictCopies { count },
+            _ => return None,
+        })
     }
 }
 
@@ -78,11 +71,10 @@ impl Journal {
     }
 
     pub(crate) fn note_stop(&self, now: u64) {
-        let message = SyncError::StoppedByRekey.to_string();
+        let stop = Worded::from(Error::Sync(SyncError::StoppedByRekey));
         self.update(|notes| {
-            if notes.last_error.as_ref().is_none_or(|(_, noted)| *noted != message) {
-                (notes.last_error, notes.failures, notes.needs_user) =
-                    (Some((now, message)), 0, true);
+            if notes.last_error.as_ref().is_none_or(|(_, noted)| *noted != stop) {
+                (notes.last_error, notes.failures, notes.needs_user) = (Some((now, stop)), 0, true);
             }
         });
     }
@@ -96,6 +88,13 @@ mod tests {
     fn a_change_that_every_lock_keeps_from_going_out_is_warned_of_after_a_day() {
         let notes = Notes { unsent_since: Some(1000), ..Notes::default() };
         assert_eq!(notes.warning(1000 + 23 * 3600), None);
-        assert!(notes.warning(1000 + 25 * 3600).unwrap().contains("over a day"));
+        assert_eq!(notes.warning(1000 + 25 * 3600), Some(Warning::SyncOverdue));
+    }
+
+    #[test]
+    fn notes_of_the_first_releases_keep_their_error_as_words() {
+        let notes: Notes =
+            serde_json::from_str(r#"{"last_error":[7,"no room"],"failures":2}"#).unwrap();
+        assert_eq!(notes.warning(8).unwrap().to_string(), "sync keeps failing: no room");
     }
 }

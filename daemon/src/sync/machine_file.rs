@@ -1,7 +1,7 @@
 //! The bytes of a machine's file: magic, version, key derivation, sealed replica, checksum.
 
 use data_encoding::HEXLOWER;
-use flauth_proto::{Error, sync::SyncError};
+use flauth_common::{Error, sync::SyncError};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;

@@ -16,7 +16,7 @@ pub(crate) mod setup;
 
 use std::{cell::RefCell, path::PathBuf};
 
-use flauth_proto::Paths;
+use flauth_common::{Paths, Warning};
 use tokio::sync::{Mutex, Notify};
 
 use self::{journal::Journal, pace::Pace};
@@ -50,7 +50,12 @@ impl Runner {
         }
     }
 
-    pub(crate) fn warning(&self) -> Option<String> {
+    /// It is known while the vault is locked too.
+    pub(crate) fn is_on(&self) -> bool {
+        self.journal.read(|_| ()).is_some()
+    }
+
+    pub(crate) fn warning(&self) -> Option<Warning> {
         let noted = self.journal.read(|notes| notes.warning(clock::unix_seconds())).flatten();
         noted.or_else(|| set_aside::warning(&self.vault_folder))
     }

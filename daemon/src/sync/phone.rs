@@ -2,15 +2,15 @@
 
 use std::collections::HashSet;
 
+use flauth_common::{
+    Error,
+    sync::{Phone, PhoneFile, SyncError},
+};
 use flauth_otp::{
     Account, SecretText,
     backup::{self, DEFAULT_ITERATIONS},
     import::{Body, Contents, FileError},
     uri,
-};
-use flauth_proto::{
-    Error,
-    sync::{Phone, PhoneFile, SyncError},
 };
 
 use super::remote::{File, Remote};

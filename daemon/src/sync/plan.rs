@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use flauth_proto::{
+use flauth_common::{
     Error,
     sync::{PhoneFile, Report, SyncError},
 };

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use flauth_proto::Error;
+use flauth_common::{Error, Warning};
 use sha2::{Digest, Sha256};
 
 use crate::system::{crypto::Hex, files};
@@ -15,12 +15,8 @@ pub(crate) fn keep(vault_folder: &Path, file: &[u8]) -> Result<(), Error> {
     files::replace(&path, file).map_err(files::failed("save", &path))
 }
 
-pub(crate) fn warning(vault_folder: &Path) -> Option<String> {
+pub(crate) fn warning(vault_folder: &Path) -> Option<Warning> {
     let mut files = vault_folder.read_dir().ok()?.flatten();
     let file = files.find(|file| file.file_name().to_string_lossy().starts_with(PREFIX))?;
-    Some(format!(
-        "this machine's file on the remote had a sync password that is no longer known here, so \
-         sync replaced it unread and kept it as {}. If no account is missing, it is not needed",
-        file.path().display()
-    ))
+    Some(Warning::SyncFileKept { path: file.path().display().to_string() })
 }

@@ -1,11 +1,11 @@
 //! Checking new settings against the remote. Nothing is stored or uploaded here.
 
 use data_encoding::BASE32_NOPAD;
-use flauth_otp::{SecretText, backup};
-use flauth_proto::{
+use flauth_common::{
     Error,
     sync::{Change, Phone, Proxies, Remote as Settings, SyncError},
 };
+use flauth_otp::{SecretText, backup};
 
 use super::{
     machine_file::Flaw,
@@ -134,12 +134,7 @@ impl Setup {
             let (keys, handover) = self.join(&remote, &listed, password).await?;
             // While our own file opens, the other one may as well be a stale one that came back.
             if survey.own.is_some() && !survey.keys.salts().any(|salt| keys.retired.knows(salt)) {
-                return Err(bad_setting(
-                    "nothing shows that password to be newer than this machine's. If it is an old \
-                     one, move its files off the remote. If it is the new one, give it to \
-                     `flauthctl sync setup`",
-                )
-                .into());
+                return Err(SyncError::PasswordNotNewer.into());
             }
             (keys, handover)
         } else {
@@ -227,9 +222,7 @@ impl Setup {
         password: SecretText,
     ) -> Result<(Keys, Option<Handover>), Error> {
         if survey.keys.are_of(&password) {
-            let reason = "that is the sync password already. Choose another, or run `flauthctl \
-                          sync` to finish a change that was cut short";
-            return Err(SyncError::BadSetting { reason: reason.to_owned() }.into());
+            return Err(SyncError::SamePassword.into());
         }
         // Such a file would stay open to the old password, and its machine would not stop.
         let mut flawed = survey.flawed.iter();

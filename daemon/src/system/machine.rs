@@ -23,6 +23,6 @@ pub(crate) fn machine_and_user() -> Vec<u8> {
 pub(crate) fn machine_and_user() -> Vec<u8> {
     let key = windows_registry::LOCAL_MACHINE.open(r"SOFTWARE\Microsoft\Cryptography");
     let machine = key.and_then(|key| key.get_string("MachineGuid")).unwrap_or_default();
-    let user = flauth_proto::win32::User::own().map(|user| user.to_string()).unwrap_or_default();
+    let user = flauth_system::win32::User::own().map(|user| user.to_string()).unwrap_or_default();
     (machine + &user).into_bytes()
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use flauth_proto::Error;
+use flauth_common::Error;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use flauth_proto::{
+use flauth_common::{
     Error,
     token::{self, Issued, NewGrant},
 };

@@ -5,11 +5,11 @@ use std::{
     time::Duration,
 };
 
-use flauth_otp::SecretText;
-use flauth_proto::{
-    Error,
+use flauth_common::{
+    Error, Warning,
     token::{self, BadToken, Issued, NewGrant, TokenError},
 };
+use flauth_otp::SecretText;
 
 use super::{
     file::{Condition, File},
@@ -87,8 +87,8 @@ impl Grants {
         matches!(self.condition, Condition::Missing)
     }
 
-    pub(crate) fn warning(&self) -> Option<String> {
-        self.usable().err().map(|error| format!("no token works: {error}"))
+    pub(crate) fn warning(&self) -> Option<Warning> {
+        self.usable().err().map(Warning::TokensUnusable)
     }
 
     /// Writes a grant, whose key the vault must then store.

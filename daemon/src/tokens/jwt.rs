@@ -1,8 +1,8 @@
 //! Tokens as JWTs, signed with HS256 and nothing else.
 
 use data_encoding::BASE64URL_NOPAD;
+use flauth_common::{Error, token::BadToken};
 use flauth_otp::SecretText;
-use flauth_proto::{Error, token::BadToken};
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
 

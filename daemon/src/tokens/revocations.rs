@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::Error;
+use flauth_common::Error;
 
 use super::grant::Grant;
 use crate::{system::files, vault::GrantKey};
@@ -67,6 +67,6 @@ impl Revocations {
 
 fn mark(path: &Path) -> io::Result<()> {
     files::create_parent(path)?;
-    flauth_proto::disk::flush(&files::private_file().create(true).truncate(false).open(path)?)?;
+    flauth_system::disk::flush(&files::private_file().create(true).truncate(false).open(path)?)?;
     files::sync_parent(path)
 }

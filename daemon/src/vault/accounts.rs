@@ -2,15 +2,28 @@
 
 use std::collections::{HashMap, HashSet};
 
+use flauth_common::{AccountId, AccountInfo, AddOutcome, Edit, Error, backup::Restored};
 use flauth_otp::{Account, AccountError, Kind, MAX_ACCOUNTS, Params, Secret};
-use flauth_proto::{AccountId, AccountInfo, AddOutcome, Edit, Error, backup::Restored};
 
-use super::{Contents, Entry, Saved};
+use super::{Contents, Entry, Saved, StoredExtras};
 use crate::{policy::sites::Site, system::crypto};
 
+const MAX_ICON_BYTES: usize = 64;
+
 impl Contents {
-    /// Adds each account unless one that gives the same codes came before it.
-    pub(crate) fn add(&mut self, accounts: Vec<Account>) -> Result<Vec<AddOutcome>, Error> {
+    /// Adds each account unless one that gives the same codes came before it. `now` is in seconds.
+    pub(crate) fn add(
+        &mut self,
+        accounts: Vec<Account>,
+        now: u64,
+    ) -> Result<Vec<AddOutcome>, Error> {
+        self.add_with_extras(accounts.into_iter().map(|it| (it, StoredExtras::added_at(now))))
+    }
+
+    fn add_with_extras(
+        &mut self,
+        accounts: impl Iterator<Item = (Account, StoredExtras)>,
+    ) -> Result<Vec<AddOutcome>, Error> {
         let mut by_series: HashMap<(Secret, Params), usize> = HashMap::new();
         let mut by_secret: HashMap<Secret, usize> = HashMap::new();
         for (at, entry) in self.accounts.iter().enumerate().rev() {
@@ -18,8 +31,8 @@ impl Contents {
             by_secret.insert(entry.account.secret.clone(), at);
         }
         let used_counters = UsedCounters::in_trash(&self.trash);
-        let mut outcomes = Vec::with_capacity(accounts.len());
-        for mut account in accounts {
+        let mut outcomes = Vec::new();
+        for (mut account, extras) in accounts {
             if let Err(error) = account.validate() {
                 outcomes.push(AddOutcome::Refused(error));
                 continue;
@@ -43,7 +56,7 @@ impl Contents {
             }
             used_counters.raise(&mut account);
             let id = new_id()?;
-            self.accounts.push(Entry { id, account });
+            self.accounts.push(Entry { id, account, extras });
             outcomes.push(AddOutcome::Added { id, same_secret_as });
         }
         Ok(outcomes)
@@ -52,12 +65,13 @@ impl Contents {
     /// Adds a backup's accounts, and of its trash whatever is not here in any form.
     pub(crate) fn take_in(&mut self, saved: Saved) -> Result<Restored, Error> {
         let infos: Vec<_> = saved.accounts.iter().map(Entry::info).collect();
-        let outcomes = self.add(saved.accounts.into_iter().map(|entry| entry.account).collect())?;
+        let outcomes =
+            self.add_with_extras(saved.accounts.into_iter().map(|it| (it.account, it.extras)))?;
         let here = self.accounts.iter().chain(&self.trash);
         let (known, mut trashed): (HashSet<_>, _) = (here.map(|e| series(&e.account)).collect(), 0);
-        for Entry { account, .. } in saved.trash {
+        for Entry { account, extras, .. } in saved.trash {
             if account.validate().is_ok() && !known.contains(&series(&account)) {
-                self.trash.push(Entry { id: new_id()?, account });
+                self.trash.push(Entry { id: new_id()?, account, extras });
                 trashed += 1;
             }
         }
@@ -71,7 +85,7 @@ impl Contents {
     /// The caller has checked the credential of any change to the parameters.
     pub(crate) fn edit(&mut self, id: AccountId, edit: Edit) -> Result<AccountInfo, Error> {
         let at = position(&self.accounts, id)?;
-        let Account { details, params, .. } = &mut self.accounts[at].account;
+        let Entry { account: Account { details, params, .. }, extras, .. } = &mut self.accounts[at];
         if let Some(issuer) = edit.issuer {
             details.issuer = issuer.trim().to_owned();
         }
@@ -86,6 +100,12 @@ impl Contents {
         }
         if let Some(note) = edit.note {
             details.note = note;
+        }
+        if let Some(icon) = edit.icon {
+            if icon.len() > MAX_ICON_BYTES {
+                return Err(Error::IconTooLong);
+            }
+            extras.known.icon = Some(icon.trim().to_owned()).filter(|icon| !icon.is_empty());
         }
         details.favourite = edit.favourite.unwrap_or(details.favourite);
         for site in edit.remove_sites {

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::Error;
+use flauth_common::{Error, Warning};
 
 use crate::system::{crypto::Hex, files};
 
@@ -24,24 +24,16 @@ pub(super) fn put(path: &Path, vault: &Path, why: &str) -> Result<(), Error> {
 }
 
 /// One for each file, until the user deals with it.
-pub(super) fn warnings(vault: &Path) -> Vec<String> {
+pub(super) fn warnings(vault: &Path) -> Vec<Warning> {
     let files = vault.parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten();
     files.flatten().filter_map(|file| warning(file.path())).collect()
 }
 
-fn warning(path: PathBuf) -> Option<String> {
-    let (story, way_back) = match path.extension()?.to_str()?.split_once('-')?.0 {
-        DAMAGED => ("a damaged vault file is kept as", ""),
-        REPLACED => (
-            "the vault file was replaced by an older or another one, so accounts may be missing \
-             and HOTP codes may repeat. What it replaced is kept as",
-            " To go back to it, run `flauthctl stop` and swap its name with `vault`.",
-        ),
-        _ => return None,
-    };
-    Some(format!(
-        "{story} {}, which a new PIN does not reach.{way_back} It may hold the only copy of an \
-         account: move it to a safe place to end this warning",
-        path.display()
-    ))
+fn warning(path: PathBuf) -> Option<Warning> {
+    let (kind, path) = (path.extension()?.to_str()?.split_once('-')?.0, path.display().to_string());
+    match kind {
+        DAMAGED => Some(Warning::DamagedVaultKept { path }),
+        REPLACED => Some(Warning::ReplacedVaultKept { path }),
+        _ => None,
+    }
 }

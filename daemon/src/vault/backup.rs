@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use flauth_otp::SecretText;
-use flauth_proto::{
+use flauth_common::{
     Error, Generation,
     backup::{BACKUP_MAGIC, BackupError},
 };
+use flauth_otp::SecretText;
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 

@@ -1,10 +1,10 @@
 //! What is encrypted in the vault.
 
+use flauth_common::{AccountId, AccountInfo};
 use flauth_otp::{Account, Details, Params, SecretText};
-use flauth_proto::{AccountId, AccountInfo};
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{GrantKey, sync_data};
+use super::{GrantKey, StoredExtras, sync_data};
 use crate::system::crypto::{Key, StoredKey};
 
 /// The payload. It is JSON, so a new field needs only a default.
@@ -45,6 +45,8 @@ pub(crate) struct Entry {
     pub(crate) id: AccountId,
     #[serde(serialize_with = "with_spelling")]
     pub(crate) account: Account,
+    #[serde(default, skip_serializing_if = "sync_data::record::is_default")]
+    pub(crate) extras: StoredExtras,
 }
 
 impl Entry {
@@ -53,6 +55,7 @@ impl Entry {
             id: self.id,
             details: self.account.details.clone(),
             params: self.account.params,
+            extras: self.extras.known.clone(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use flauth_proto::{Error, Generation, backup::VAULT_MAGIC as MAGIC};
+use flauth_common::{Error, Generation, backup::VAULT_MAGIC as MAGIC};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
@@ -20,7 +20,7 @@ const FIRST: Layout = Layout { magic: MAGIC, format: 1 };
 const WITH_TPM: Layout = Layout { format: 2, ..FIRST };
 const MAX_HEADER_BYTES: usize = 64 * 1024;
 /// A list of all accounts is smaller than the payload, so it always fits a frame.
-const MAX_PAYLOAD_BYTES: usize = flauth_proto::frame::MAX_BODY;
+const MAX_PAYLOAD_BYTES: usize = flauth_common::frame::MAX_BODY;
 pub(super) const MAX_FILE_BYTES: usize = MAX_PAYLOAD_BYTES + 2 * MAX_HEADER_BYTES;
 
 /// It needs no key, so damage is never taken for a wrong PIN.

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::Error;
+use flauth_common::{Error, Warning};
 
 use super::{
     Header,
@@ -48,8 +48,8 @@ impl Generations {
         self.trouble.replace(trouble.inspect_err(|error| tracing::warn!("{error}")).err());
     }
 
-    pub(super) fn warning(&self) -> Option<String> {
-        self.trouble.borrow().as_ref().map(Error::to_string)
+    pub(super) fn warning(&self) -> Option<Warning> {
+        self.trouble.borrow().clone().map(Warning::Failing)
     }
 
     pub(super) fn purge(&self) -> Result<(), Error> {

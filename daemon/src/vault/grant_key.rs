@@ -1,10 +1,10 @@
 //! What the vault holds of a grant.
 
+use flauth_common::AccountId;
 use flauth_otp::{Account, Details};
-use flauth_proto::AccountId;
 use serde::{Deserialize, Serialize};
 
-use super::{Contents, Entry};
+use super::{Contents, Entry, StoredExtras};
 use crate::system::crypto::{Hex, StoredKey};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -15,14 +15,18 @@ pub(crate) struct GrantKey {
 }
 
 impl GrantKey {
-    /// What belongs in the grant now: no HOTP account, and no notes, groups or sites.
+    /// What belongs in the grant now: no HOTP account, and of the details only the names.
     pub(crate) fn entries(&self, contents: &Contents) -> Vec<Entry> {
         let granted = contents.accounts.iter().filter(|entry| self.accounts.contains(&entry.id));
         granted
             .filter(|entry| entry.account.params.kind.period().is_some())
-            .map(|Entry { id, account }| {
+            .map(|Entry { id, account, .. }| {
                 let details = Details::named(&account.details.issuer, &account.details.name);
-                Entry { id: *id, account: Account { details, ..account.clone() } }
+                Entry {
+                    id: *id,
+                    account: Account { details, ..account.clone() },
+                    extras: StoredExtras::default(),
+                }
             })
             .collect()
     }

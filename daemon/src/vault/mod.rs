@@ -5,6 +5,7 @@ mod accounts;
 mod aside;
 mod backup;
 mod contents;
+mod extras;
 mod file;
 mod generations;
 mod grant_key;
@@ -14,13 +15,14 @@ pub(crate) mod sync_data;
 
 use std::collections::HashMap;
 
+use flauth_common::{AccountId, Error, Target};
 use flauth_otp::search::Index;
-use flauth_proto::{AccountId, Error, Target};
 
 use self::file::Checksum;
 pub(crate) use self::{
     backup::{Saved, Snapshot, is_sound_backup},
     contents::{BackupPlan, Contents, Entry},
+    extras::{Fields, StoredExtras},
     file::Header,
     grant_key::GrantKey,
     slot::{DeviceKey, Factors, RecoveryKey, Slot, SlotKind, methods},
@@ -100,7 +102,8 @@ impl Lookup {
             [] => Err(Error::NoMatch),
             [only] => Ok(only),
             _ => {
-                Err(Error::Ambiguous { candidates: matches.into_iter().map(Entry::info).collect() })
+                let candidates = matches.iter().map(|entry| entry.info().into()).collect();
+                Err(Error::Ambiguous { candidates })
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Key slots: the vault key, wrapped once for each way in.
 
+use flauth_common::{Error, Methods};
 use flauth_otp::{Secret, SecretText};
-use flauth_proto::{Error, Methods};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;

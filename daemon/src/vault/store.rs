@@ -6,8 +6,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use flauth_common::{Error, Generation, Warning};
 use flauth_otp::Kind;
-use flauth_proto::{Error, Generation};
 
 use super::{
     Contents, Entry, Header, Lookup, Slot, Vault, aside,
@@ -191,7 +191,7 @@ impl Store {
         Ok(good.header.generation)
     }
 
-    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> {
         aside::warnings(&self.path).into_iter().chain(self.generations.warning())
     }
 

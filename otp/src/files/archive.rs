@@ -19,11 +19,6 @@ const BYTES_PER_CLAIMED_FILE: u64 = 276;
 /// A file's record in the directory, without its name and the like.
 const RECORD_BYTES: usize = 46;
 
-pub(crate) fn is_archive(bytes: &[u8]) -> bool {
-    // The others start an empty archive, and one that was allowed to span disks.
-    [b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08"].iter().any(|mark| bytes.starts_with(*mark))
-}
-
 pub(crate) struct Archive<'a> {
     zip: ZipArchive<Metered<'a>>,
     bytes: &'a [u8],

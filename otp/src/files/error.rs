@@ -1,6 +1,9 @@
 //! Why a file cannot be read or written.
 
-use super::limits::{Limit, MAX_ROUNDS};
+use super::{
+    limits::{Limit, MAX_ROUNDS},
+    unsupported::command_for,
+};
 use crate::AccountError;
 
 /// Why a whole file cannot be read.
@@ -21,7 +24,7 @@ pub enum FileError {
          otpauth:// URIs; `flauthctl import --help` names the apps"
     )]
     UnknownFormat,
-    #[error("{0}")]
+    #[error("{}{}", .0, command_for(.0))]
     Unsupported(&'static str),
     #[error("the file is damaged: {0}; export it again")]
     Damaged(&'static str),

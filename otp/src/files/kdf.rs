@@ -8,6 +8,7 @@ use aes::{
     },
 };
 use argon2::{Algorithm, Argon2, Version};
+use flauth_system::threads;
 use pbkdf2::pbkdf2_hmac;
 use sha2::{Digest, Sha256};
 
@@ -16,7 +17,6 @@ use super::{
     cipher::Key,
     limits::{MAX_AES_ROUNDS, MAX_ROUNDS},
 };
-use crate::threads;
 
 const MAX_MEMORY_KIB: u64 = 2 << 20;
 /// Memory times passes. Ente's files need 4 GiB, and Bitwarden's highest settings 10.

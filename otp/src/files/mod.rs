@@ -1,5 +1,6 @@
 //! What the formats share: errors, limits, text, documents, archives, ciphers and QR codes.
 
+#[cfg(feature = "import")]
 pub(crate) mod archive;
 pub(crate) mod binary;
 pub(crate) mod cipher;
@@ -11,10 +12,13 @@ pub(crate) mod java;
 pub(crate) mod json;
 mod kdf;
 pub(crate) mod limits;
+#[cfg(feature = "import")]
 pub mod qr;
+pub(crate) mod signature;
 pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod transfer;
+pub(crate) mod unsupported;
 pub(crate) mod xml;
 
 pub(crate) use cipher::{Cbc, Gcm};

@@ -5,14 +5,16 @@ use zeroize::Zeroizing;
 use super::{Body, Format, Input, foreign, format::Reader};
 use crate::files::{
     Contents, FileError, Limit, Warning,
-    archive::{self, Archive, Member},
+    archive::{Archive, Member},
     limits::{MAX_FILE_BYTES, MAX_TRIED_MEMBERS},
     qr::picture,
+    signature::is_archive,
     text::Encoding,
+    unsupported::PROTON_PGP,
 };
 
 pub(super) const FORMAT: Format =
-    Format { name: "ZIP archive", recognises: |input| archive::is_archive(input.bytes), read };
+    Format { name: "ZIP archive", recognises: |input| is_archive(input.bytes), read };
 
 /// What apps call their export. Where there is one, no other file is unpacked.
 const EXPORTS: [&str; 4] = ["export.data", "data.json", "credentials.csv", "raivo-otp-export.json"];
@@ -29,10 +31,6 @@ const COMPANIONS: [&str; 7] = [
 /// Where they keep attachments, which may have any name.
 const ATTACHMENTS: [&str; 2] = ["files", "attachments"];
 
-const PROTON_PGP: FileError = FileError::Unsupported(
-    "this is a Proton Pass export that is encrypted with OpenPGP; export it without that; or run \
-     `unzip -p FILE '*/data.pgp' | gpg --decrypt | flauthctl import -`",
-);
 const NO_EXPORT: FileError = FileError::Unsupported(
     "the archive holds no known export, or one with a password of its own; unpack it (with 7-Zip \
      if it has a password), and import what it holds",
@@ -68,7 +66,7 @@ fn choose(mut members: Vec<Member>) -> Result<(Vec<Member>, Vec<Member>), FileEr
     if has(&["[Content_Types].xml", "mimetype", "workbook.xml"]) {
         return Err(FileError::Unsupported(foreign::OFFICE));
     } else if has(&["data.pgp"]) {
-        return Err(PROTON_PGP);
+        return Err(FileError::Unsupported(PROTON_PGP));
     } else if !has(&EXPORTS) {
         return Ok(members.into_iter().partition(|member| !member.is_shadowed()));
     }
@@ -96,7 +94,7 @@ fn contents(
     let mut archive = Archive::new(bytes)?;
     let files = members.iter().map(|member| archive.unpack(member, password));
     let files = files.collect::<Result<Vec<_>, _>>()?;
-    if files.iter().any(|file| archive::is_archive(file)) {
+    if files.iter().any(|file| is_archive(file)) {
         return Err(FileError::Beyond(Limit::NestedArchive));
     }
     picture::check_together(files.iter().map(|file| file.as_slice()))?;

@@ -1,4 +1,4 @@
-//! Ente Auth: its encrypted container, and what it adds to the URIs of its plain form.
+//! Ente Auth's encrypted container. Its plain form is a URI list.
 
 use dryoc::{
     classic::crypto_secretstream_xchacha20poly1305 as secretstream,
@@ -6,11 +6,7 @@ use dryoc::{
 };
 
 use super::{Body, Format, Input, uri_list};
-use crate::{
-    Details,
-    files::{FileError, Json, Kdf, cipher::Plaintext, json},
-    uri::Uri,
-};
+use crate::files::{FileError, Kdf, cipher::Plaintext};
 
 pub(super) const FORMAT: Format =
     Format { name: "Ente Auth", recognises: |input| input.json.has("kdfParams"), read };
@@ -41,21 +37,4 @@ fn read(input: &Input) -> Result<Body, FileError> {
         .map_err(|_| FileError::WrongPassword)?;
         uri_list::contents(&String::from_utf8_lossy(&plaintext))
     }))
-}
-
-#[derive(PartialEq)]
-pub(super) enum Kept {
-    InUse,
-    InTrash,
-}
-
-/// Takes the tags, the note and the pin from a URI's `codeDisplay`, if it has one.
-pub(super) fn apply_display(uri: &Uri, details: &mut Details) -> Kept {
-    let display = uri.get("codedisplay").and_then(json::find).map(json::parse);
-    let Some(Ok(display)) = &display else { return Kept::InUse };
-    let display = Json::from(display);
-    details.groups = display.texts("tags");
-    details.note = display.text("note").into_owned();
-    details.favourite = display.flag("pinned");
-    if display.flag("trashed") { Kept::InTrash } else { Kept::InUse }
 }

@@ -2,7 +2,7 @@
 
 use super::{Format, Input, uri_line};
 use crate::{
-    files::{FileError, Table, table},
+    files::{FileError, Table, table, unsupported::*},
     uri,
 };
 
@@ -15,24 +15,12 @@ pub(super) const TEXT: Format = Format {
 
 const OTHER_PICTURE: &str =
     "only PNG, JPEG, WebP, GIF and BMP pictures can be read; open it, and take a screenshot";
-const HEIC: &str = "this is a HEIC picture, as an iPhone's camera takes; open it, and take a \
-    screenshot; or run `heif-convert FILE code.jpg && flauthctl import code.jpg`";
-const PDF: &str = "this is a PDF; take a screenshot of its QR code; or run `pdftoppm -r 200 -png \
-    FILE page && flauthctl import page-1.png`, with the number of the code's page";
-const SVG: &str = "this is an SVG picture; take a screenshot of it; or run `rsvg-convert -b white \
-    -w 1000 FILE | flauthctl import -`";
 const KEEPASS_1: &str = "this is a KeePass 1 database; import it into KeePassXC, which saves it \
     as a .kdbx, and import that";
 const ARCHIVE: &str = "this is an archive other than ZIP; unpack it (with 7-Zip if it has a \
     password), and import what it holds";
 pub(super) const OFFICE: &str = "this is a spreadsheet or a document; save it as CSV or plain text";
-const OPENPGP: &str = "this is an OpenPGP message; decrypt it first; or run `gpg --decrypt FILE | flauthctl import -`";
-const AGE: &str = "this is encrypted with age; run `age --decrypt FILE | flauthctl import -`";
 const OPENSSL: &str = "this is encrypted with OpenSSL; decrypt it, and import the result";
-const VAULT: &str = "this is a Flauth vault or one of its backups; `flauthctl import` restores it, \
-    given that file alone";
-const SYNC_FILE: &str =
-    "this is a machine's file from Flauth's sync; `flauthctl sync setup` brings in its accounts";
 
 /// The offset of a mark, the mark, and what to do.
 const MARKS: &[(usize, &[u8], &str)] = &[
@@ -40,7 +28,7 @@ const MARKS: &[(usize, &[u8], &str)] = &[
     (0, b"FLAUTHDV", VAULT),
     (0, b"FLAUTHDB", VAULT),
     (0, b"FLAUTHDS", SYNC_FILE),
-    (0, b"PWS3", "this is a Password Safe database; give each key to `flauthctl add`"),
+    (0, b"PWS3", PASSWORD_SAFE),
     (0, b"\xd0\xcf\x11\xe0", OFFICE),
     (0, b"\xfd7zXZ", ARCHIVE),
     (0, b"\x28\xb5\x2f\xfd", ARCHIVE),
@@ -110,10 +98,7 @@ fn explain(input: &Input) -> Option<FileError> {
     let text = input.text;
     if input.is_json {
         // Broken JSON has an error of its own.
-        return (!input.json.is_null()).then_some(FileError::Unsupported(
-            "the layout of this JSON is not recognised; export otpauth:// URIs or QR codes from \
-             the app instead, or give each key to `flauthctl add`",
-        ));
+        return (!input.json.is_null()).then_some(FileError::Unsupported(OTHER_JSON));
     } else if input.is_markup() {
         return Some(if text.contains("<svg") {
             FileError::Unsupported(SVG)
@@ -130,9 +115,7 @@ fn explain(input: &Input) -> Option<FileError> {
         Some(if has_keys || has_uri {
             FileError::OtherExport("a table from an app that is not known")
         } else {
-            FileError::Unsupported(
-                "this table has no column of one-time passwords; give each key to `flauthctl add`",
-            )
+            FileError::Unsupported(TABLE_WITHOUT_CODES)
         })
     } else if has_uri {
         Some(FileError::OtherExport("a table or a document with URIs among its fields"))

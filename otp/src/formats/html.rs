@@ -12,6 +12,7 @@ use crate::{
         Contents, FileError, Limit, Place, Reason, Warning, fields,
         html::{self, LINE_ENDS, Piece},
         qr::{self, picture},
+        signature::is_picture,
     },
     uri::Uri,
 };
@@ -75,7 +76,7 @@ fn parts(page: &str) -> Result<Vec<Part>, FileError> {
             let (kind, data) = picture.split_once(',').unwrap_or((picture, ""));
             let file = Zeroizing::new(fields::base64(data).unwrap_or_default());
             // Other kinds are icons and logos.
-            if picture::is_picture(&file) || kind.starts_with("png") {
+            if is_picture(&file) || kind.starts_with("png") {
                 parts.push(Part::Picture { line: piece.line, file });
             }
         } else if is_account(text) || text.split(LINE_ENDS).any(is_account) {

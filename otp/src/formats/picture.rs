@@ -6,12 +6,13 @@ use crate::{
     files::{
         Contents, FileError, Place, Warning,
         qr::{self, picture},
+        signature::is_picture,
     },
     uri::Uri,
 };
 
 pub(crate) const FORMAT: Format =
-    Format { name: "QR picture", recognises: |input| picture::is_picture(input.bytes), read };
+    Format { name: "QR picture", recognises: |input| is_picture(input.bytes), read };
 
 fn read(input: &Input) -> Result<Body, FileError> {
     let scan = qr::scan(input.bytes)?;

@@ -3,12 +3,12 @@
 use std::str::Lines;
 
 use super::{
-    Body, Format, Input, ente, google,
+    Body, Format, Input, google,
     uri_line::{self, Found, is_uri},
 };
 use crate::{
-    AccountError,
-    files::{Contents, FileError, Json, Place, Reason, Warning, fields, table},
+    AccountError, Details,
+    files::{Contents, FileError, Json, Place, Reason, Warning, fields, json, table},
     uri::Uri,
 };
 
@@ -103,11 +103,28 @@ fn add_uri(
     let uri = Uri::split(text);
     let (mut details, key) = fields::from_uri(&uri);
     if let Ok(uri) = &uri {
-        if ente::apply_display(uri, &mut details) == ente::Kept::InTrash {
+        if apply_ente_display(uri, &mut details) == Kept::InTrash {
             contents.trashed += 1;
             return Ok(());
         }
         contents.warnings.extend(uri.has_guessed_names.then_some(Warning::UnsureName(place)));
     }
     contents.add(place, details, if is_broken { Err(Reason::BrokenUri) } else { key })
+}
+
+#[derive(PartialEq)]
+enum Kept {
+    InUse,
+    InTrash,
+}
+
+/// Takes the tags, the note and the pin from the `codeDisplay` that Ente adds to a URI.
+fn apply_ente_display(uri: &Uri, details: &mut Details) -> Kept {
+    let display = uri.get("codedisplay").and_then(json::find).map(json::parse);
+    let Some(Ok(display)) = &display else { return Kept::InUse };
+    let display = Json::from(display);
+    details.groups = display.texts("tags");
+    details.note = display.text("note").into_owned();
+    details.favourite = display.flag("pinned");
+    if display.flag("trashed") { Kept::InTrash } else { Kept::InUse }
 }

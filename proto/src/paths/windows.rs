@@ -3,11 +3,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use flauth_system::win32::{self, Descriptor, Privacy, User};
+
 use super::short_digest;
-use crate::{
-    PathError,
-    win32::{self, Descriptor, Privacy, User},
-};
+use crate::PathError;
 
 /// One folder holds both the data and the settings. It does not roam, as the device key does not.
 pub(crate) fn usual_folders() -> Option<(PathBuf, PathBuf)> {

@@ -146,6 +146,29 @@ pub enum SyncError {
          variable, and run `flauthctl sync setup` again"
     )]
     ProxyLoginRefused { proxy: String },
+    #[error(
+        "the proxy variable holds no http://, https://, socks4:// or socks5:// address. Mend it, \
+         and run `flauthctl sync setup` again"
+    )]
+    BadProxy,
+    #[error("leave the user name and password out of the address. Use --user")]
+    LoginInAddress,
+    #[error("a WebDAV address has no `?` or `#`. Give such a folder as --path")]
+    QueryInAddress,
+    #[error("--path cannot hold `..` or a control character")]
+    BadPath,
+    #[error("a WebDAV user name cannot hold a colon. Check --user")]
+    ColonInUser,
+    #[error(
+        "that is the sync password already. Choose another, or run `flauthctl sync` to finish a \
+         change that was cut short"
+    )]
+    SamePassword,
+    #[error(
+        "nothing shows that password to be newer than this machine's. If it is an old one, move \
+         its files off the remote. If it is the new one, give it to `flauthctl sync setup`"
+    )]
+    PasswordNotNewer,
 }
 
 impl SyncError {

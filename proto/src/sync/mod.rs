@@ -1,17 +1,12 @@
 //! The messages of sync.
 #![expect(missing_docs, reason = "a variant's comment or message covers its fields")]
 
-mod change;
 mod error;
-mod proxies;
 
 use flauth_otp::SecretText;
 use serde::{Deserialize, Serialize};
 
 pub use self::error::SyncError;
-// For the daemon and the clients of this release alone.
-#[doc(hidden)]
-pub use self::{change::Change, proxies::Proxies};
 use crate::Credential;
 
 /// What a client can ask about sync.

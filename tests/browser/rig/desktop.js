@@ -19,7 +19,7 @@ import { until } from "./wait.js";
 
 const CHECKOUT = resolve(import.meta.dirname, "../../..");
 export const BUILT = resolve(CHECKOUT, process.env.CARGO_TARGET_DIR || "target", "debug");
-const PROGRAMS = ["flauthctl", "flauth-cli", "flauthd", "flauth-native-host"];
+const PROGRAMS = ["flauthctl", "flauthd", "flauth-native-host"];
 
 export const PIN = "4711";
 export const PASSPHRASE = "kestrel on a wire";

@@ -6,7 +6,7 @@ mod writing;
 
 use std::{fs, path::PathBuf};
 
-use flauth_proto::backup::FileName;
+use flauth_common::backup::FileName;
 use serde_json::{Value, json};
 
 use crate::support::{GITHUB, Home, PASSPHRASE, wait_until};

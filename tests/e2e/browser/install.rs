@@ -2,7 +2,7 @@ use std::{fs, path::Path};
 
 use serde_json::{Value, json};
 
-use crate::support::{FLAUTH_CLI, FLAUTHCTL, Home, Run};
+use crate::support::{FLAUTHCTL, Home, Run};
 
 const MANIFEST: &str = "flauth.native_host.json";
 const FIREFOX_HOSTS: &str = "home/.mozilla/native-messaging-hosts";
@@ -121,7 +121,6 @@ fn install_refuses_to_register_a_host_that_is_not_there() {
     let alone = tempfile::tempdir_in(Path::new(FLAUTHCTL).parent().unwrap()).unwrap();
     let program = alone.path().join("flauthctl");
     fs::hard_link(FLAUTHCTL, &program).unwrap();
-    fs::hard_link(FLAUTH_CLI, alone.path().join("flauth-cli")).unwrap();
     home.command(program)
         .args(["browser", "install"])
         .run()

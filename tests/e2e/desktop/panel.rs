@@ -25,7 +25,7 @@ fn without_window() -> &'static Path {
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("without-window");
         let _ = fs::remove_dir_all(&folder);
         fs::create_dir_all(&folder).unwrap();
-        for name in ["flauthd", "flauthctl", "flauth-cli", "flauth-tray"] {
+        for name in ["flauthd", "flauthctl", "flauth-tray"] {
             fs::hard_link(Path::new(TRAY).with_file_name(name), folder.join(name)).unwrap();
         }
         folder

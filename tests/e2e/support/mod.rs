@@ -34,8 +34,6 @@ pub(crate) use self::{
 };
 
 pub(crate) const FLAUTHCTL: &str = env!("CARGO_BIN_EXE_flauthctl");
-/// The companion, and most of `flauthctl`.
-pub(crate) const FLAUTH_CLI: &str = env!("CARGO_BIN_EXE_flauth-cli");
 pub(crate) const WINDOW: &str = env!("CARGO_BIN_EXE_flauth-desktop");
 pub(crate) const FLAUTHD: &str = env!("CARGO_BIN_EXE_flauthd");
 

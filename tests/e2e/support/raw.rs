@@ -2,6 +2,7 @@
 
 use std::{io::Write, os::unix::net::UnixStream};
 
+use flauth_common::edge::{Answer, Dialect};
 use flauth_proto::{
     Error, Event, FromReply, Hello, PROTOCOL_VERSION, Reply, Request, Role, Welcome, frame,
 };
@@ -49,6 +50,14 @@ impl Raw {
     pub(crate) fn try_request(&mut self, request: &impl Serialize) -> Option<Result<Reply, Error>> {
         self.try_send(request)?;
         Some(frame::decode(&frame::read(&mut self.0).ok()?).unwrap())
+    }
+
+    /// Like `try_request`, in the form that today's clients use.
+    pub(crate) fn try_named(&mut self, request: &flauth_common::Request) -> Option<Answer> {
+        let mut bytes = Vec::new();
+        Dialect::NAMED.write_request(request, &mut bytes).unwrap();
+        self.0.write_all(&bytes).ok()?;
+        Some(Dialect::read_answer(&frame::read(&mut self.0).ok()?).unwrap().0)
     }
 
     /// The payload of a request that must succeed.

@@ -34,6 +34,22 @@ fn a_new_machine_gets_everything_and_the_report_says_what_came_and_went() {
 }
 
 #[test]
+fn an_icon_set_here_and_a_rename_there_both_count() {
+    let server = Mock::start();
+    let a = machine(&[&server.url], &[&totp("Finch")]);
+    let b = machine(&[&server.url], &[]);
+    a.ctl(&["edit", "Finch", "--icon", "github"]).ok();
+    b.ctl(&["edit", "Finch", "--name", "bo"]).ok();
+    [&a, &b, &a].into_iter().for_each(sync);
+    let account = &b.accounts()[0];
+    assert!(account["icon"] == "github" && account["name"] == "bo" && account["added"].is_u64());
+    assert_eq!(a.accounts(), b.accounts());
+    b.ctl(&["edit", "Finch", "--icon", ""]).ok();
+    [&b, &a].into_iter().for_each(sync);
+    assert_eq!(a.accounts()[0].get("icon"), None);
+}
+
+#[test]
 fn a_restored_old_vault_overwrites_nothing_newer_and_a_copied_one_gets_its_own_file() {
     let server = Mock::start();
     let home = machine(&[&server.url, "--no-phone-file"], &[&hotp("Door")]);

@@ -95,7 +95,9 @@ fn a_backup_restores_on_another_machine_with_the_counter_as_it_stood() {
     ctl_proven(&other, &["import", home.path("vault").to_str().unwrap()], STRONG_PASSWORD).ok();
     let without_ids = |home: &Home| {
         let mut accounts = home.accounts();
-        accounts.iter_mut().for_each(|account| account["id"] = Value::Null);
+        for account in &mut accounts {
+            (account["id"], account["added"]) = (Value::Null, Value::Null);
+        }
         accounts
     };
     assert_eq!(without_ids(&other), without_ids(&home));

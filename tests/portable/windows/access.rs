@@ -11,7 +11,7 @@ use std::{
     slice, thread,
 };
 
-use flauth_proto::win32::{Descriptor, Privacy, User, checked};
+use flauth_system::win32::{Descriptor, Privacy, User, checked};
 use widestring::U16CStr;
 use windows_sys::Win32::{
     Foundation::{HANDLE, HANDLE_FLAG_INHERIT, SetHandleInformation},

@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path};
 
-use flauth_proto::win32::{Descriptor, Privacy};
+use flauth_system::win32::{Descriptor, Privacy};
 
 use crate::home::{Home, PASSPHRASE};
 

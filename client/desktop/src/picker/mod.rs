@@ -1,14 +1,16 @@
 //! The picker: PIN, Enter, a few letters, Enter, and the code is typed where the user was.
 
 mod delivery;
+mod drawing;
+mod driver;
 mod recents;
-mod state;
+mod rules;
 
 use std::{sync::mpsc, thread, time::Duration};
 
 use async_channel::{Sender, unbounded};
 use flauth_client::{system::instance::Program, tasks::live::Follower};
-use flauth_proto::{Paths, settings::Settings};
+use flauth_common::{Paths, settings::Settings};
 use slint::{
     CloseRequestResponse, ComponentHandle,
     winit_030::{
@@ -22,10 +24,7 @@ use slint::{
     },
 };
 
-use self::{
-    recents::Recents,
-    state::{Input, Picker},
-};
+use self::{driver::Driver, recents::Recents, rules::Input};
 use crate::{
     shared::{shell, work},
     system::{display, typing},
@@ -50,14 +49,14 @@ pub(crate) fn run(paths: &Paths, settings: Settings) -> Result<(), String> {
 
     display::start()?;
     let ui = PickerWindow::new().map_err(display::failed)?;
-    shell::dress(&ui.global::<Shell>(), settings.window);
+    shell::dress(&ui.global::<Shell>(), &settings.window);
     connect(&ui, &inputs);
     // It must have seen which window has the focus before ours takes it.
     let typist = typist.join().ok().flatten();
-    let mut picker = Picker::new(ui.clone_strong(), inputs, typist, instance.ok());
+    let mut driver = Driver::new(ui.clone_strong(), inputs, typist, instance.ok());
     let _ = first_news.recv_timeout(DAEMON_LIMIT);
     while let Ok(input) = received.try_recv() {
-        picker.take(input);
+        driver.take(input);
     }
     let window = ui.clone_strong();
     work::spawn(async move {
@@ -68,7 +67,7 @@ pub(crate) fn run(paths: &Paths, settings: Settings) -> Result<(), String> {
     });
     work::spawn(async move {
         while let Ok(input) = received.recv().await {
-            picker.take(input);
+            driver.take(input);
         }
     });
     ui.show().and_then(|()| slint::run_event_loop_until_quit()).map_err(display::failed)
@@ -87,7 +86,7 @@ fn connect(ui: &PickerWindow, inputs: &Sender<Input>) {
         (|| $input:expr) => { relay!(| | $input) };
     }
     let (model, list) = (ui.global::<PickerModel>(), ui.global::<Accounts>());
-    model.on_searched(relay!(|query| Input::Searched(query)));
+    model.on_searched(relay!(|query| Input::Searched(String::from(query))));
     model.on_stepped(relay!(|by| Input::Stepped(by)));
     model.on_entered(relay!(|with_shift| Input::Entered { with_shift }));
     model.on_dismissed(relay!(|| Input::Dismissed));

@@ -5,8 +5,8 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use flauth_client::{connection::call, tasks::live::Snapshot, text};
-use flauth_proto::{AccountId, Request, log::Log};
+use flauth_client::{connection::as_owner, tasks::live::Snapshot, text};
+use flauth_common::AccountId;
 
 const REMEMBERED_SECONDS: u64 = 60 * 24 * 3600;
 
@@ -28,7 +28,7 @@ impl Recents {
 
 fn read() -> Ranks {
     let since = text::since_unix_epoch().as_secs().saturating_sub(REMEMBERED_SECONDS);
-    let entries = call::<Log>(&Request::Log { since }).map(|log| log.entries).unwrap_or_default();
+    let entries = as_owner(|daemon| daemon.log(since)).map(|log| log.entries).unwrap_or_default();
     // A script's token says nothing of what the user wants next.
     let taken = entries.iter().filter(|entry| entry.event == "code" && entry.token.is_none());
     Arc::new(taken.flat_map(|entry| entry.accounts.iter().copied()).zip(1..).collect())

@@ -19,11 +19,13 @@ const COLOURS: [u32; 10] = [
     0xc62828,
 ];
 
-pub(crate) fn of(details: &Details) -> Badge {
+/// `chosen` is the brand that the user has chosen. One that is not known counts as none.
+pub(crate) fn of(details: &Details, chosen: Option<&str>) -> Badge {
     let title = if details.issuer.is_empty() { &details.name } else { &details.issuer };
     let title = title.to_lowercase();
     let letter = title.chars().find(|letter| letter.is_alphanumeric()).unwrap_or('#');
-    let (colour, outline) = brand(&title).unwrap_or_else(|| {
+    let chosen = chosen.and_then(|chosen| brand(&chosen.to_lowercase()));
+    let (colour, outline) = chosen.or_else(|| brand(&title)).unwrap_or_else(|| {
         let sum = title.bytes().fold(0, |sum: usize, byte| (sum * 31 + usize::from(byte)) % 1009);
         (COLOURS[sum % COLOURS.len()], "")
     });
@@ -56,7 +58,14 @@ mod tests {
     use super::*;
 
     fn outline(issuer: &str) -> String {
-        of(&Details::named(issuer, "ana")).outline.into()
+        of(&Details::named(issuer, "ana"), None).outline.into()
+    }
+
+    #[test]
+    fn a_chosen_brand_goes_before_the_issuer_unless_it_is_not_known() {
+        let chosen = |brand| of(&Details::named("GitLab", "ana"), Some(brand)).outline;
+        assert_eq!(chosen("GitHub"), outline("GitHub"));
+        assert_eq!(chosen("finch"), outline("GitLab"));
     }
 
     #[test]

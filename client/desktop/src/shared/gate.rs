@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use flauth_client::{connection::ClientError, tasks::unlock::Finger, text};
+use flauth_common::{Methods, Status, Unlocked};
 use flauth_otp::SecretText;
-use flauth_proto::{Methods, Status, Unlocked};
 
 use super::work::{off_thread, sleep};
 
@@ -33,8 +33,10 @@ pub(crate) fn refusal(methods: Methods, attempts_left: u32) -> String {
     };
     match attempts_left {
         0 => wrong.to_owned(),
-        1 => tr!("{wrong} 1 try left.", wrong = wrong),
-        tries => tr!("{wrong} {tries} tries left.", wrong = wrong, tries = tries),
+        tries => {
+            let left = tr!("{count} try left." | "{count} tries left.", count = tries);
+            tr!("{wrong} {left}", wrong = wrong, left = left)
+        }
     }
 }
 

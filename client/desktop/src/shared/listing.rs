@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use flauth_common::{AccountId, AccountInfo};
 use flauth_otp::{Details, search::Index};
-use flauth_proto::{AccountId, AccountInfo};
 
 #[derive(Default)]
 pub(crate) struct Listing {

@@ -3,8 +3,8 @@
 use std::{ops::Range, rc::Rc};
 
 use flauth_client::text;
+use flauth_common::AccountInfo;
 use flauth_otp::Details;
-use flauth_proto::AccountInfo;
 use slint::{Model, VecModel};
 
 use super::{badge, listing::Listing};
@@ -57,7 +57,7 @@ impl Rows {
     ) {
         let rows = self.in_view(view, listing).filter_map(|position| {
             let account = listing.at(position)?;
-            let mut row = AccountRow { position: position as i32, ..row(&account.details) };
+            let mut row = AccountRow { position: position as i32, ..row(account) };
             finish(account, &mut row);
             Some(row)
         });
@@ -88,12 +88,12 @@ pub(crate) fn patch<T: Clone + PartialEq + 'static>(model: &VecModel<T>, items: 
 }
 
 /// A row with the names alone.
-pub(crate) fn row(details: &Details) -> AccountRow {
+pub(crate) fn row(AccountInfo { details, extras, .. }: &AccountInfo) -> AccountRow {
     let (issuer, name) = names(details);
     AccountRow {
         issuer: issuer.into(),
         name: name.into(),
-        badge: badge::of(details),
+        badge: badge::of(details, extras.icon.as_deref()),
         favourite: details.favourite,
         spoken: label(details).into(),
         ..AccountRow::default()

@@ -1,6 +1,6 @@
 //! The theme, the language and the keyboard's state, as every part of a window sees them.
 
-use flauth_proto::settings::{self, Theme};
+use flauth_common::settings::{self, Theme};
 use slint::winit_030::{WinitWindowAccessor, winit::event::WindowEvent};
 
 use crate::{
@@ -8,10 +8,9 @@ use crate::{
     words,
 };
 
-pub(crate) fn dress(shell: &Shell, settings: settings::Window) {
-    words::choose(settings.language);
+pub(crate) fn dress(shell: &Shell, settings: &settings::Window) {
     shell.on_translate(|english, _| words::translate(&english).into());
-    shell.set_language(i32::from(words::is_english()));
+    shell.set_language(words::choose(&settings.language) as i32);
     shell.set_scheme(match settings.theme {
         Theme::System => Scheme::System,
         Theme::Light => Scheme::Light,

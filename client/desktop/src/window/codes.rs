@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use flauth_client::text;
+use flauth_common::{AccountId, AccountInfo, Code, Preview, Validity};
 use flauth_otp::{Params, SecretText};
-use flauth_proto::{AccountId, AccountInfo, Code, Preview, Validity};
 
 use crate::ui::AccountRow;
 
@@ -117,7 +117,8 @@ mod tests {
     #[test]
     fn a_code_shows_only_in_its_own_time_and_under_its_own_settings() {
         let (id, params) = (AccountId(1), Params::default());
-        let mut account = AccountInfo { id, details: Details::default(), params };
+        let mut account =
+            AccountInfo { id, details: Details::default(), params, extras: Default::default() };
         let (mut codes, validity) = (Codes::default(), Validity { from: 60, until: 90 });
         let preview = Preview { id, current: "111111".into(), next: "222222".into(), validity };
         codes.learn([(params, preview)].into_iter(), 60);

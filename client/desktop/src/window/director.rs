@@ -78,6 +78,7 @@ async fn walk(app: &App) {
             app.places.borrow_mut().append(&mut app.waiting.borrow_mut());
         }
         let place = app.places.borrow().last().cloned();
+        tracing::debug!(?place, "showing a screen");
         let flow = match place {
             Some(place) => app.attempt(screens::show(app, place)).await,
             None => app.attempt(list::show(app)).await,

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use flauth_client::tasks::import::Opened;
+use flauth_common::{AccountId, Credential};
 use flauth_otp::SecretText;
-use flauth_proto::{AccountId, Credential};
 
 use crate::shared::trouble::{Remedy, Trouble};
 
-/// A screen of the open vault. They stack up above the list.
-#[derive(Clone)]
+/// A screen of the open vault. They stack up above the list. Its `Debug` is logged.
+#[derive(Clone, Debug)]
 pub(crate) enum Place {
     /// The first run's steps after the recovery key.
     FirstAccounts,
@@ -54,33 +54,39 @@ pub(crate) enum Place {
     Restart,
 }
 
+/// What a screen holds, which decides whether a lock or another screen may take it away.
+#[derive(Clone, Copy, PartialEq)]
+enum Holds {
+    /// It holds neither a secret nor a name, and is there again after an unlock.
+    Nothing,
+    /// Like `Nothing`, but its steps lead to a key or password that the user cannot get again.
+    NothingYet,
+    /// It holds a secret or a name, or an order that must not be repeated. A lock drops it.
+    Private,
+    /// It holds a key that the user cannot get again. Only a lock drops it.
+    OnlyCopy,
+}
+
 impl Place {
-    /// Whether it has, or is about to have, a key or password that the user cannot get again.
-    pub(crate) fn shows_something_once(&self) -> bool {
+    fn holds(&self) -> Holds {
         use Place::*;
-        matches!(
-            self,
-            RecoveryKey(_)
-                | Rekey
-                | EnableTpm
-                | NewWayIn(Some(_))
-                | NewToken
-                | SyncSetup
-                | SyncPassword
-        )
+        match self {
+            RecoveryKey(_) | NewWayIn(Some(_)) => Holds::OnlyCopy,
+            AccountQr(_) | Link(_) | Found(_) | Restart => Holds::Private,
+            Rekey | EnableTpm | NewToken | SyncSetup | SyncPassword => Holds::NothingYet,
+            FirstAccounts | Offers | NewWayIn(None) | Account(_) | AccountParams(_) | Add
+            | AddByKey | Added(_) | Import | Settings | Security | SecondPassphrase
+            | UncheckedKey | Backups | BackupSetup | Restore | Export | Sync | Browser
+            | Shortcut | Appearance | Tokens | Trash | Activity | Health | About => Holds::Nothing,
+        }
     }
 
-    /// Whether it holds neither a secret nor a name, and so is there again after an unlock.
+    pub(crate) fn shows_something_once(&self) -> bool {
+        matches!(self.holds(), Holds::NothingYet | Holds::OnlyCopy)
+    }
+
     pub(crate) fn survives_lock(&self) -> bool {
-        !matches!(
-            self,
-            Self::RecoveryKey(_)
-                | Self::NewWayIn(Some(_))
-                | Self::AccountQr(_)
-                | Self::Link(_)
-                | Self::Found(_)
-                | Self::Restart
-        )
+        matches!(self.holds(), Holds::Nothing | Holds::NothingYet)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The window. `screens` says what each screen holds and does; the rest runs them.
 
+mod account_list;
 mod app;
 mod board;
 mod codes;
@@ -29,8 +30,8 @@ use flauth_client::{
     },
     text,
 };
+use flauth_common::{Paths, settings::Settings};
 use flauth_otp::SecretText;
-use flauth_proto::{Paths, settings::Settings};
 use serde::{Deserialize, Serialize};
 use slint::{ComponentHandle, Image, winit_030::WinitWindowAccessor};
 
@@ -99,7 +100,7 @@ pub(crate) fn run(
     let decorating = Rc::clone(&app);
     work::spawn(async move {
         if decorating.ui.window().winit_window().await.is_ok() {
-            decorating.apply(settings);
+            decorating.apply(decorating.settings());
             work::sleep(ICON_DELAY).await;
             let svg = service_files.iter().find(|(name, _)| *name == "flauth.svg");
             let icon = svg.and_then(|(_, svg)| Image::load_from_svg_data(svg.as_bytes()).ok());

@@ -1,5 +1,6 @@
 //! Describing a page. `A` is what its buttons and rows stand for.
 
+use flauth_common::AccountInfo;
 use flauth_otp::Details;
 use slint::{Image, ModelRc, SharedString, VecModel};
 
@@ -86,10 +87,17 @@ impl<A> Page<A> {
         self.add(Kind::Row, title, text).icon(icon)
     }
 
-    pub(crate) fn account_row(&mut self, details: &Details) -> &mut Part<A> {
+    pub(crate) fn account_row(&mut self, account: &AccountInfo) -> &mut Part<A> {
+        let part = self.names_row(&account.details);
+        part.block.badge = badge::of(&account.details, account.extras.icon.as_deref());
+        part
+    }
+
+    /// For an account that is not in the vault yet.
+    pub(crate) fn names_row(&mut self, details: &Details) -> &mut Part<A> {
         let (title, name) = rows::names(details);
         let part = self.add(Kind::Row, &title, &name);
-        part.block.badge = badge::of(details);
+        part.block.badge = badge::of(details, None);
         part
     }
 

@@ -4,7 +4,7 @@ use flauth_client::{
     connection::{ClientError, Connection},
     tasks::{Failure, keyring, unlock::takes_typing},
 };
-use flauth_proto::{Credential, Error, FromReply, Request, Role};
+use flauth_common::{Credential, Error, Role};
 
 use super::{app::App, flow::Flow, page::Page};
 use crate::{
@@ -37,11 +37,14 @@ impl<'a> Proof<'a> {
         self.credential
     }
 
-    pub(crate) async fn call<T: FromReply + Send + 'static>(
+    pub(crate) async fn call<T: Send + 'static>(
         &mut self,
-        request: impl FnOnce(Credential) -> Request + Clone + Send + 'static,
+        request: impl FnOnce(&mut Connection, Credential) -> Result<T, ClientError>
+        + Clone
+        + Send
+        + 'static,
     ) -> Flow<T> {
-        let exchange = |daemon: &mut Connection, credential| Ok(daemon.call(&request(credential))?);
+        let exchange = |daemon: &mut Connection, credential| Ok(request(daemon, credential)?);
         Ok(self.run(tr!("Working…"), exchange).await??)
     }
 

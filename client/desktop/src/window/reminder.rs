@@ -3,7 +3,7 @@
 use std::{fs, path::PathBuf};
 
 use flauth_client::system::files;
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 pub(crate) fn is_wanted_of_backups(paths: &Paths) -> bool {
     !declined(paths).exists()

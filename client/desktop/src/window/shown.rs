@@ -1,7 +1,7 @@
 //! A page that is up: waiting for the user's answer, and reading its fields.
 
+use flauth_common::AccountId;
 use flauth_otp::SecretText;
-use flauth_proto::AccountId;
 use slint::{ComponentHandle, Model, SharedString};
 
 use super::{

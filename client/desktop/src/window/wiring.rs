@@ -2,8 +2,11 @@
 
 use std::{rc::Rc, time::Duration};
 
-use flauth_client::{connection::call, tasks::settings};
-use flauth_proto::{AccountInfo, Request, Target};
+use flauth_client::{
+    connection::{Connection, as_owner},
+    tasks::settings,
+};
+use flauth_common::Target;
 use slint::{
     CloseRequestResponse, ComponentHandle, Model, Timer, TimerMode,
     platform::WindowEvent as ToolkitEvent,
@@ -87,16 +90,15 @@ fn connect_page(app: &Rc<App>) {
 fn connect_list(app: &Rc<App>) {
     let (list, accounts) = (app.ui.global::<ListModel>(), app.ui.global::<Accounts>());
     list.on_searched(with!(app, |query| {
-        app.board.borrow_mut().search(query);
+        app.board.borrow_mut().change(|list| list.search(&query));
         app.repaint();
     }));
     list.on_filtered(with!(app, |chip| {
-        app.board.borrow_mut().filter(chip as usize);
+        app.board.borrow_mut().change(|list| list.choose_filter(chip as usize));
         app.repaint();
     }));
     list.on_stepped(with!(app, |by| {
-        app.board.borrow_mut().listing.step(by);
-        app.board.borrow().reveal();
+        app.board.borrow_mut().change(|list| list.listing.step(by));
         app.repaint();
     }));
     list.on_commanded(with!(app, |command| match command {
@@ -110,8 +112,8 @@ fn connect_list(app: &Rc<App>) {
     }));
     // By the account, as the list may change before the input's turn comes.
     let select = |app: &App, position: i32, input: fn(_) -> Input| {
-        let id = app.board.borrow().listing.at(position as usize).map(|account| account.id);
-        app.board.borrow_mut().listing.select(position as usize);
+        let id = app.board.borrow().list.listing.at(position as usize).map(|account| account.id);
+        app.board.borrow_mut().list.listing.select(position as usize);
         app.repaint();
         id.into_iter().for_each(|id| app.send(input(id)));
     };
@@ -139,7 +141,7 @@ fn follow(app: &Rc<App>, event: &WindowEvent, caret: &Timer) {
             app.tell_presence();
             if *has_focus {
                 // Another program may have changed them.
-                app.apply(settings::load(&app.paths).unwrap_or(app.settings.get()));
+                app.apply(settings::load(&app.paths).unwrap_or(app.settings()));
                 app.ui.window().request_redraw();
             }
             app.send(Input::Changed);
@@ -171,7 +173,7 @@ fn rest(app: &App) {
 fn lock(app: &Rc<App>) {
     let app = Rc::clone(app);
     work::spawn(async move {
-        if let Err(error) = off_thread(|| call::<()>(&Request::Lock)).await {
+        if let Err(error) = off_thread(|| as_owner(Connection::lock)).await {
             app.toast(&Trouble::from(error).sentence);
         }
     });
@@ -180,9 +182,7 @@ fn lock(app: &Rc<App>) {
 fn undo(app: &Rc<App>) {
     let (app, Some(id)) = (Rc::clone(app), app.removed.take()) else { return };
     work::spawn(async move {
-        match off_thread(move || call::<AccountInfo>(&Request::Restore { target: Target::Id(id) }))
-            .await
-        {
+        match off_thread(move || as_owner(|daemon| daemon.restore(Target::Id(id)))).await {
             Ok(_) if app.phase() != Phase::Open => {}
             Ok(account) => {
                 app.board.borrow_mut().bring_into_view(id);

@@ -6,7 +6,7 @@ use std::{
 };
 
 use clap_complete::Shell as Generator;
-use flauth_proto::{AccountInfo, Request, Role};
+use flauth_common::Role;
 
 use super::{Failure, output};
 use crate::{connection::Connection, text};
@@ -104,10 +104,8 @@ fn write_manuals(share: &Path, definition: &clap::Command) -> std::io::Result<()
 /// It runs at a Tab, so it never prompts, starts a daemon or holds the vault open. Each word is
 /// a part of a query by itself, and has nothing that a shell would act on.
 fn account_words() -> Vec<String> {
-    let listed =
-        Connection::open_if_running(Role::Owner).ok().flatten().and_then(|mut connection| {
-            connection.call::<Vec<AccountInfo>>(&Request::List { query: String::new() }).ok()
-        });
+    let daemon = Connection::open_if_running(Role::Owner).ok().flatten();
+    let listed = daemon.and_then(|mut daemon| daemon.list("").ok());
     let separates = |c: char| text::is_unsafe(c) || !(c.is_alphanumeric() || "@._+-".contains(c));
     let mut words: Vec<String> = listed
         .iter()

@@ -2,15 +2,15 @@
 
 mod tpm;
 
-use flauth_otp::SecretText;
-use flauth_proto::{
-    Credential, Error, KeyringError, Method, MethodChange, Methods, NewKeys, Paths, Request, State,
+use flauth_common::{
+    Credential, Error, KeyringError, Method, MethodChange, Methods, NewKeys, Paths, State,
 };
-use serde::Serialize;
+use flauth_otp::SecretText;
 use serde_json::json;
 
 use super::{Failure, Input, Session, backup, input::read_line, output, prompt::Prompt, sync};
 use crate::{
+    connection::{ClientError, Connection},
     system::desktop,
     tasks::{self, key_reminder},
     text,
@@ -149,7 +149,7 @@ impl Command {
             }
             Self::Rekey { json } => {
                 let had_tpm = has_tpm(session);
-                rekey(session, json, |credential| Request::Rekey { credential })?;
+                rekey(session, json, Connection::rekey)?;
                 tpm::follow_change(session, had_tpm)
             }
             Self::Tpm(command) => command.run(session),
@@ -176,8 +176,7 @@ impl Command {
 fn init(session: &mut Session, flags: MethodFlags, json: bool) -> Result<(), Failure> {
     if session.status()?.state != State::Uninitialized {
         // The daemon says whether that vault is sound or damaged.
-        session
-            .call_once::<NewKeys>(&Request::Init { method: Method::Pin(SecretText::default()) })?;
+        session.daemon().init(Method::Pin(SecretText::default()))?;
     }
     let without_keyring = |cause: &KeyringError| {
         Failure::other(format!("{cause}. Start or unlock it, or use `flauthctl init --passphrase`"))
@@ -190,11 +189,9 @@ fn init(session: &mut Session, flags: MethodFlags, json: bool) -> Result<(), Fai
         None => choose_by_keyring(session, None),
     };
     let method = new_method(session.input(), choice)?;
-    let keys: NewKeys = session.call_once(&Request::Init { method }).map_err(|failure| {
-        match failure.daemon_error() {
-            Some(Error::Keyring(cause)) => without_keyring(cause),
-            _ => failure,
-        }
+    let keys = session.daemon().init(method).map_err(|error| match error {
+        ClientError::Daemon(Error::Keyring(cause)) => without_keyring(&cause),
+        other => other.into(),
     })?;
     output::say(format_args!("The vault is created and unlocked. {}", opens_with(keys.methods)));
     show_recovery_key(&keys, json)?;
@@ -257,8 +254,7 @@ fn new_secret(input: Input, choice: Choice) -> Result<SecretText, Failure> {
 }
 
 fn change_method(session: &mut Session, change: &MethodChange) -> Result<(), Failure> {
-    let request =
-        |credential: Credential| Request::ChangeMethod { credential, change: change.clone() };
+    let request = |daemon: &mut Connection, proof| daemon.change_method(proof, change.clone());
     let had_tpm = has_tpm(session);
     let methods = session.with_proof(request).map_err(|failure| match failure.daemon_error() {
         Some(Error::TpmUnfit(_)) => Failure::other(format!(
@@ -276,10 +272,10 @@ fn has_tpm(session: &mut Session) -> bool {
 }
 
 /// `request` is one that replaces the keys.
-fn rekey<R: Serialize>(
+fn rekey(
     session: &mut Session,
     json: bool,
-    request: impl Fn(Credential) -> R,
+    request: fn(&mut Connection, Credential) -> Result<NewKeys, ClientError>,
 ) -> Result<(), Failure> {
     let before = session.status()?.methods;
     // Apart, so that leaving the question for the PIN sets no reminder.

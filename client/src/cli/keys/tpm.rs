@@ -1,14 +1,12 @@
 //! `flauthctl tpm`.
 
-use flauth_proto::{
-    Error, LaterRequest, Methods,
-    tpm::{TpmRequest, TpmStatus},
-};
+use flauth_common::{Error, tpm::TpmStatus};
 use serde_json::json;
 
 use super::{Choice, new_secret, rekey};
 use crate::{
     cli::{Failure, Session, output},
+    connection::Connection,
     tasks::tpm::{self, Bypass},
     text,
 };
@@ -50,9 +48,7 @@ fn enable(session: &mut Session, json: bool) -> Result<(), Failure> {
     if let TpmStatus { is_on: false, trouble: Some(error), .. } = session.run(tpm::status)? {
         return Err(Error::TpmUnfit(error).into());
     }
-    rekey(session, json, |credential| {
-        LaterRequest::Tpm(TpmRequest::Enable { credential }).message()
-    })?;
+    rekey(session, json, Connection::enable_tpm)?;
     output::say(
         "The TPM now limits the PIN's guesses. If they run out, or the TPM is cleared or breaks,\n\
          only the recovery key opens the vault.",
@@ -73,9 +69,7 @@ fn disable(session: &mut Session, recovery: bool) -> Result<(), Failure> {
         session.probe_keyring().map_err(Error::from)?;
         new_pin = Some(new_secret(session.input(), Choice::Pin)?);
     }
-    session.with_proof::<Methods, _>(|credential| {
-        LaterRequest::Tpm(TpmRequest::Disable { credential, new_pin: new_pin.clone() }).message()
-    })?;
+    session.with_proof(|daemon, credential| daemon.disable_tpm(credential, new_pin.clone()))?;
     output::say("Done. The PIN no longer needs the TPM, which no longer limits its guesses.");
     Ok(())
 }

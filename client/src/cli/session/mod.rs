@@ -4,10 +4,8 @@ mod unlock;
 
 use std::io::{self, IsTerminal};
 
+use flauth_common::{AccountInfo, Credential, Error, Role, Status, Target};
 use flauth_otp::{SecretText, search::Index};
-use flauth_proto::{
-    AccountInfo, Credential, Error, FromReply, Preview, Request, Role, Status, Target,
-};
 
 use super::{Exit, Failure, Input, list, prompt::Prompt};
 use crate::{connection::Connection, tasks::unlock::Unlocking, text};
@@ -21,10 +19,7 @@ pub(crate) struct Session {
     /// What this command has already proved itself with, so that nobody is asked twice.
     proven: Option<Credential>,
     unlocking: Unlocking,
-    when_locked: WhenLocked,
 }
-
-type WhenLocked = fn(&mut Session) -> Result<(), Failure>;
 
 const MAX_SUGGESTIONS: usize = 3;
 
@@ -34,18 +29,6 @@ impl Session {
     }
 
     pub(crate) fn open_as(role: Role, input: Input) -> Result<Self, Failure> {
-        Self::open_with(role, input, Self::unlock)
-    }
-
-    /// For codes and lists alone. It never unlocks.
-    #[cfg(target_os = "linux")]
-    pub(super) fn open_for_front(role: Role, when_locked: WhenLocked) -> Result<Self, Failure> {
-        let mut session = Self::open_with(role, Input::default(), when_locked)?;
-        session.connection.forgo_later_errors();
-        Ok(session)
-    }
-
-    fn open_with(role: Role, input: Input, when_locked: WhenLocked) -> Result<Self, Failure> {
         let is_owner = role == Role::Owner;
         Ok(Self {
             connection: Connection::open(role)?,
@@ -54,7 +37,6 @@ impl Session {
             piped_pin: None,
             proven: None,
             unlocking: Unlocking::default(),
-            when_locked,
         })
     }
 
@@ -66,28 +48,23 @@ impl Session {
         self.input
     }
 
-    /// One request, with no unlocking and no questions.
-    pub(crate) fn call_once<T: FromReply>(&mut self, request: &Request) -> Result<T, Failure> {
-        Ok(self.connection.call(request)?)
+    /// For a request with no unlocking and no questions.
+    pub(crate) fn daemon(&mut self) -> &mut Connection {
+        &mut self.connection
     }
 
     pub(crate) fn status(&mut self) -> Result<Status, Failure> {
-        self.call_once(&Request::Status)
+        Ok(self.connection.status()?)
     }
 
-    /// A request that needs the vault open. If it is locked, this unlocks it where it can.
-    pub(crate) fn call<T: FromReply>(&mut self, request: &Request) -> Result<T, Failure> {
-        self.run(|daemon| daemon.call(request))
-    }
-
-    /// Like [`Self::call`], for a task.
+    /// For a task that needs the vault open. If it is locked, this unlocks it where it can.
     pub(crate) fn run<T, E: Into<Failure>>(
         &mut self,
         task: impl Fn(&mut Connection) -> Result<T, E>,
     ) -> Result<T, Failure> {
         let result = task(&mut self.connection).map_err(E::into);
         if matches!(&result, Err(Failure::Client(error)) if error.is_locked()) {
-            (self.when_locked)(self)?;
+            self.unlock()?;
             return task(&mut self.connection).map_err(E::into);
         }
         result
@@ -116,9 +93,7 @@ impl Session {
 
     /// Only for a person: names do not belong in a script's log.
     fn suggestion(&mut self, query: &str) -> Option<Failure> {
-        let everything =
-            io::stderr().is_terminal().then(|| Request::List { query: String::new() })?;
-        let accounts: Vec<AccountInfo> = self.call_once(&everything).ok()?;
+        let accounts = io::stderr().is_terminal().then(|| self.connection.list(""))?.ok()?;
         let index = Index::new(accounts.iter().map(|account| (String::new(), &account.details)));
         let close = index.close_to(query).into_iter().take(MAX_SUGGESTIONS);
         let labels: Vec<_> = close.map(|at| text::label(&accounts[at].details)).collect();
@@ -128,8 +103,7 @@ impl Session {
 
     /// The account that `query` names, for a command that must look before it acts.
     pub(crate) fn find(&mut self, query: &str) -> Result<AccountInfo, Failure> {
-        let mut matches: Vec<AccountInfo> =
-            self.call(&Request::List { query: query.to_owned() })?;
+        let mut matches = self.run(|daemon| daemon.list(query))?;
         self.on_account(query, |_, target| match (target, matches.len()) {
             (Target::Id(id), _) => {
                 Ok(matches.drain(..).find(|account| account.id == id).ok_or(Error::NoMatch)?)
@@ -138,19 +112,22 @@ impl Session {
                 Err(Error::NoMatch.into())
             }
             (Target::Query(_), 1) => Ok(matches.remove(0)),
-            (Target::Query(_), _) => Err(Error::Ambiguous { candidates: matches.clone() }.into()),
+            (Target::Query(_), _) => {
+                let candidates = matches.iter().cloned().map(Into::into).collect();
+                Err(Error::Ambiguous { candidates }.into())
+            }
         })
     }
 
     /// Keeps an open vault open while the user types or waits, until this command ends.
     pub(crate) fn hold_open(&mut self) -> Result<(), Failure> {
         // A token does not need it open.
-        if self.is_owner { self.call_once(&Request::Foreground { active: true }) } else { Ok(()) }
+        if self.is_owner { Ok(self.connection.hold_open()?) } else { Ok(()) }
     }
 
     /// Unlocks the vault if it is locked, and then holds it open.
     pub(crate) fn open_and_hold(&mut self) -> Result<(), Failure> {
         self.hold_open()?;
-        self.call::<Vec<Preview>>(&Request::Preview { ids: Vec::new() }).map(drop)
+        self.run(|daemon| daemon.preview(Vec::new())).map(drop)
     }
 }

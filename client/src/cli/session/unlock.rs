@@ -6,16 +6,13 @@ use std::{
     time::Duration,
 };
 
+use flauth_common::{Credential, Error, KeyringError, Methods, Paths, State, Status, Unlocked};
 use flauth_otp::SecretText;
-use flauth_proto::{
-    Credential, Error, FromReply, KeyringError, Methods, Paths, Request, State, Status, Unlocked,
-};
-use serde::Serialize;
 
 use super::Session;
 use crate::{
     cli::{Exit, Failure, input::read_line, output, prompt::Prompt},
-    connection::ClientError,
+    connection::{ClientError, Connection},
     pin_dialog::{self, Answer},
     tasks::{
         key_reminder,
@@ -30,14 +27,14 @@ impl Session {
         let status = self.status()?;
         let unlocked = match self.unlock_by_finger(&status)? {
             Some(unlocked) => unlocked,
-            None => self.with_proof(|credential| Request::Unlock { credential })?,
+            None => self.with_proof(Connection::unlock)?,
         };
         self.report(unlocked)
     }
 
     /// Checks the PIN now, for a command that has more to ask before it needs it.
     pub(crate) fn prove(&mut self) -> Result<(), Failure> {
-        let unlocked = self.with_proof(|credential| Request::Unlock { credential })?;
+        let unlocked = self.with_proof(Connection::unlock)?;
         self.report(unlocked)
     }
 
@@ -52,9 +49,9 @@ impl Session {
     }
 
     /// A request that carries the PIN. A person may try again after a wrong one.
-    pub(crate) fn with_proof<T: FromReply, R: Serialize>(
+    pub(crate) fn with_proof<T>(
         &mut self,
-        request: impl Fn(Credential) -> R,
+        request: impl Fn(&mut Connection, Credential) -> Result<T, ClientError>,
     ) -> Result<T, Failure> {
         loop {
             let credential = self.proven.take().map_or_else(|| self.credential(), Ok)?;
@@ -84,7 +81,7 @@ impl Session {
             })?,
         };
         let credential = Credential::Recovery(key.clone());
-        let unlocked = self.call_once(&Request::Unlock { credential: credential.clone() })?;
+        let unlocked = self.connection.unlock(credential.clone())?;
         key_reminder::clear(&Paths::from_env()?);
         self.proven = Some(credential);
         self.report(unlocked).map(|()| key)

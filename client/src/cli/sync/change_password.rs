@@ -1,6 +1,6 @@
 //! `flauthctl sync password`.
 
-use flauth_proto::sync::{Change, SyncError, SyncRequest};
+use flauth_common::sync::{Change, SyncError, SyncRequest};
 
 use super::{
     exchange,

@@ -6,8 +6,8 @@ mod rekey;
 mod report;
 mod setup;
 
-use flauth_proto::{
-    LaterRequest, Request, State,
+use flauth_common::{
+    State,
     sync::{Change, Report, SyncReply, SyncRequest},
 };
 
@@ -15,7 +15,7 @@ pub(super) use self::rekey::advise_after_rekey;
 use crate::{
     cli::{Failure, Input, Session, output, prompt},
     connection::ClientError,
-    tasks::sync::Step,
+    tasks::sync::{self, Step},
     text,
 };
 
@@ -76,14 +76,13 @@ impl Command {
             Action::Pull => exchange(session, SyncRequest::Pull)?,
             Action::Push { yes } => push(session, yes)?,
             Action::Status => {
-                return match session.call_once(&Request::Sync(SyncRequest::Status))? {
-                    SyncReply::Status(None) if is_locked(session)? => report::print_unknown(json),
-                    SyncReply::Status(status) => report::print_status(status.as_ref(), json),
-                    _ => Err(unexpected()),
+                return match sync::status(session.daemon())? {
+                    None if is_locked(session)? => report::print_unknown(json),
+                    status => report::print_status(status.as_ref(), json),
                 };
             }
             Action::Off => {
-                session.call::<SyncReply>(&Request::Sync(SyncRequest::Off))?;
+                session.run(|daemon| daemon.sync(SyncRequest::Off))?;
                 output::say("Sync is off. The accounts stay here, and the files on the remote.");
                 return Ok(());
             }
@@ -97,13 +96,11 @@ fn is_locked(session: &mut Session) -> Result<bool, Failure> {
 }
 
 fn send(session: &mut Session, change: &Change) -> Result<Step, Failure> {
-    let request =
-        |credential| LaterRequest::ChangeSync { credential, change: change.clone() }.message();
-    Step::after(session.with_proof(request))
+    Step::after(session.with_proof(|daemon, proof| daemon.change_sync(proof, change.clone())))
 }
 
 fn exchange(session: &mut Session, request: SyncRequest) -> Result<Report, Failure> {
-    match session.call(&Request::Sync(request))? {
+    match session.run(|daemon| daemon.sync(request.clone()))? {
         SyncReply::Report(report) => Ok(report),
         _ => Err(unexpected()),
     }
@@ -113,7 +110,8 @@ fn exchange(session: &mut Session, request: SyncRequest) -> Result<Report, Failu
 fn push(session: &mut Session, yes: bool) -> Result<Report, Failure> {
     let mut dropping = Vec::new();
     loop {
-        dropping = match session.call(&Request::Sync(SyncRequest::Push { dropping }))? {
+        let request = SyncRequest::Push { dropping };
+        dropping = match session.run(|daemon| daemon.sync(request.clone()))? {
             SyncReply::Report(report) => return Ok(report),
             SyncReply::WouldDrop { labels } => labels,
             _ => return Err(unexpected()),

@@ -1,6 +1,6 @@
 //! Showing what a sync did, and how sync is doing.
 
-use flauth_proto::{
+use flauth_common::{
     Error,
     sync::{PhoneFile, Report, SyncError, SyncStatus, clock_warning},
 };
@@ -92,7 +92,7 @@ fn print_status_json(status: Option<&SyncStatus>, is_known: bool) -> Result<(), 
         "remote": status.and_then(|status| status.remote.as_ref()),
         "last_success": status.and_then(|status| status.last_success),
         "remote_modified": status.and_then(|status| status.remote_modified),
-        "last_error": error.map(|(_, message)| message),
+        "last_error": error.map(|(_, message)| message.to_string()),
         "last_error_at": error.map(|(at, _)| at),
         "unsent_since": status.and_then(|status| status.unsent_since),
         "clock_skew": status.and_then(|status| status.clock_skew),

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use flauth_common::sync::{Phone, Remote};
 use flauth_otp::SecretText;
-use flauth_proto::sync::{Phone, Remote};
 
 use super::{
     passwords::{self, WEBDAV_PASSWORD, ask, from_env, missing},

@@ -1,6 +1,6 @@
 //! Printing a new token.
 
-use flauth_proto::token::{Grant, Issued};
+use flauth_common::token::{Grant, Issued};
 use serde_json::json;
 
 use crate::{

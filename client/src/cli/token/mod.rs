@@ -10,13 +10,12 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::{
-    Request, Role,
-    token::{Grant, NewGrant, TokenRequest},
+use flauth_common::{
+    Role,
+    token::{Grant, NewGrant},
 };
 
-pub(super) use self::renewal::Refresh;
-use self::source::Tokens;
+use self::{renewal::Refresh, source::Tokens};
 use super::{Failure, Input, Session, output};
 use crate::text;
 
@@ -89,27 +88,19 @@ impl Command {
                     ttl,
                     renewable,
                 };
-                let create = |credential| {
-                    Request::Token(TokenRequest::Create { credential, grant: grant.clone() })
-                };
-                issued::print(&session.with_proof(create)?, json, output::date_to_say).inspect_err(
-                    |_| {
-                        // Nobody has the token, and it would keep its name from the next attempt.
-                        let revoke = TokenRequest::Revoke { name: grant.name.clone() };
-                        let _ = session.call_once::<()>(&Request::Token(revoke));
-                    },
-                )
+                let issued = session
+                    .with_proof(|daemon, proof| daemon.create_token(proof, grant.clone()))?;
+                // If nobody gets the token, it must not keep its name from the next attempt.
+                issued::print(&issued, json, output::date_to_say)
+                    .inspect_err(|_| drop(session.daemon().revoke_token(grant.name)))
             }
             Self::Refresh(command) => command.run(None),
             Self::Serve { folder } => relay::serve(&folder),
-            Self::List { json } => print_grants(
-                &Session::open(input)?
-                    .call_once::<Vec<Grant>>(&Request::Token(TokenRequest::List))?,
-                json,
-            ),
+            Self::List { json } => {
+                print_grants(&Session::open(input)?.daemon().list_tokens()?, json)
+            }
             Self::Revoke { name } => {
-                Session::open(input)?
-                    .call_once::<()>(&Request::Token(TokenRequest::Revoke { name }))?;
+                Session::open(input)?.daemon().revoke_token(name)?;
                 output::say("Revoked.");
                 Ok(())
             }

@@ -8,11 +8,11 @@ use std::{
     thread,
 };
 
-use flauth_proto::{
-    Error, Hello, PROTOCOL_VERSION, Paths, Reply, Request, Role, Welcome,
+use flauth_common::{
+    Error, Hello, PROTOCOL_VERSION, Paths, Role, Welcome,
+    edge::Dialect,
     frame::{self, FrameError},
 };
-use serde::Serialize;
 use zeroize::Zeroizing;
 
 use crate::{
@@ -56,21 +56,23 @@ pub(super) fn serve(folder: &Path) -> Result<(), Failure> {
 fn converse(mut stream: Stream) -> Result<(), FrameError> {
     let hello = frame::decode(&receive(&mut stream)?);
     let version = env!("CARGO_PKG_VERSION").to_owned();
-    send(&mut stream, &Welcome { protocol: PROTOCOL_VERSION, version })?;
+    send(&mut stream, |bytes| {
+        frame::encode(&Welcome { protocol: PROTOCOL_VERSION, version }, bytes)
+    })?;
+    let mut dialect = Dialect::POSITIONAL;
     loop {
-        let request = frame::decode::<Request>(&receive(&mut stream)?);
-        let reply: Result<Reply, Error> = match (&hello, request) {
+        let answer = match (&hello, dialect.read_request(&receive(&mut stream)?)) {
             (
                 Ok(Hello { protocol: PROTOCOL_VERSION, role: role @ Role::Token(_) }),
-                Ok(request),
+                Some(request),
             ) => {
                 let daemon = Connection::open(role.clone());
                 daemon.and_then(|mut daemon| daemon.ask(&request)).map_err(for_the_far_side)
             }
-            (_, Ok(_)) => Err(Error::NotAllowed),
-            (_, Err(_)) => Err(Error::UnknownRequest),
+            (_, Some(_)) => Err(Error::NotAllowed),
+            (_, None) => Err(Error::UnknownRequest),
         };
-        send(&mut stream, &reply)?;
+        send(&mut stream, |bytes| dialect.write_answer(answer, bytes))?;
     }
 }
 
@@ -90,8 +92,11 @@ fn receive(stream: &mut Stream) -> Result<Zeroizing<Vec<u8>>, FrameError> {
     frame::read(&mut prefix.chain(stream))
 }
 
-fn send(stream: &mut Stream, message: &impl Serialize) -> Result<(), FrameError> {
+fn send(
+    stream: &mut Stream,
+    write: impl FnOnce(&mut Vec<u8>) -> Result<(), FrameError>,
+) -> Result<(), FrameError> {
     let mut bytes = Zeroizing::new(Vec::new());
-    frame::encode(message, &mut bytes)?;
+    write(&mut bytes)?;
     Ok(stream.write_all(&bytes)?)
 }

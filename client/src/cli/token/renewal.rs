@@ -6,11 +6,9 @@ use std::{
     path::Path,
 };
 
+use flauth_common::{Role, token::Issued};
 use flauth_otp::SecretText;
-use flauth_proto::{
-    Request, Role, disk,
-    token::{Issued, TokenRequest},
-};
+use flauth_system::disk;
 use zeroize::Zeroizing;
 
 use super::{
@@ -27,19 +25,19 @@ use crate::{
 /// Trade a refresh token for a new pair; each works once
 ///
 /// It comes from --token-file, FLAUTH_REFRESH_TOKEN or standard input.
-#[derive(Debug, PartialEq, clap::Args)]
+#[derive(clap::Args)]
 #[command(after_help = "Example:\n  flauthctl token refresh --token-file ci.token --in-place")]
 pub(crate) struct Refresh {
     /// Print JSON
     #[arg(long)]
-    pub(crate) json: bool,
+    json: bool,
     /// Write the new pair over --token-file; workers that share the file take turns
     #[arg(long, conflicts_with = "json")]
-    pub(crate) in_place: bool,
+    in_place: bool,
 }
 
 impl Refresh {
-    /// Times are in UTC: time zones would make the front, and so every `get`, slower.
+    /// Times are in UTC, as this runs in scripts.
     pub(crate) fn run(self, token_file: Option<&Path>) -> Result<(), Failure> {
         if self.in_place {
             let path = token_file.filter(|path| *path != STANDARD_INPUT).ok_or_else(|| {
@@ -60,7 +58,7 @@ impl Refresh {
 }
 
 fn refresh(token: SecretText) -> Result<Issued, Failure> {
-    Ok(Connection::open(Role::Token(token))?.call(&Request::Token(TokenRequest::Refresh))?)
+    Ok(Connection::open(Role::Token(token))?.refresh_token()?)
 }
 
 /// A refresh token works once. So workers take turns, each reading what the last one wrote, and

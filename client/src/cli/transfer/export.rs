@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use flauth_otp::{
-    Account, SecretText,
+    SecretText,
     backup::{self, DEFAULT_ITERATIONS, MAX_ITERATIONS},
 };
-use flauth_proto::Request;
 
 use super::claim;
 use crate::{
@@ -66,8 +65,8 @@ impl Export {
             Failure::usage(format!("{PASSWORD_VARIABLE} is too short. {reason}"))
         })?;
 
-        let accounts: Vec<Account> = Session::open(input)?
-            .with_proof(|credential| Request::Export { credential, target: None })?;
+        let accounts =
+            Session::open(input)?.with_proof(|daemon, proof| daemon.export(proof, None))?;
         if accounts.is_empty() {
             return Err(Failure::other("the vault has no accounts, so nothing was written"));
         }

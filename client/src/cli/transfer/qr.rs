@@ -6,7 +6,6 @@ use std::{
 };
 
 use flauth_otp::{Account, Details, Params, Secret, SecretText, qr::Code, uri};
-use flauth_proto::Request;
 use zeroize::Zeroizing;
 
 use super::claim;
@@ -74,11 +73,9 @@ enum Canvas {
 impl Qr {
     pub(crate) fn run(self, input: Input) -> Result<(), Failure> {
         let canvas = self.picture.canvas()?;
-        let mut accounts: Vec<Account> =
+        let mut accounts =
             Session::open(input)?.on_account(&self.query.join(" "), |session, target| {
-                let target = Some(target);
-                session
-                    .with_proof(|credential| Request::Export { credential, target: target.clone() })
+                session.with_proof(|daemon, proof| daemon.export(proof, Some(target.clone())))
             })?;
         let account = accounts.pop().ok_or(ClientError::BadReply)?;
         canvas.draw(&uri::format(&account))?;

@@ -35,14 +35,14 @@ pub(super) fn print_json(report: &Report) -> Result<(), Failure> {
         "duplicate_entries": report.duplicates,
         "trashed": report.trashed,
         "missing_parts": report.missing_parts.iter().map(gap).collect::<Vec<_>>(),
-        "warnings": report.warnings,
+        "warnings": report.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
         "dry_run": report.dry_run,
     }))
 }
 
 fn skipped_lines(report: &Report) -> impl Iterator<Item = String> {
     report.skipped.iter().map(|Item { place, account, reason, .. }| {
-        let reason = reason.as_deref().unwrap_or_default();
+        let reason = reason.map(|reason| reason.to_string()).unwrap_or_default();
         match account.as_str() {
             "" => format!("Skipped    {place}: {reason}"),
             account => format!("Skipped    {} ({place}): {reason}", named(account)),

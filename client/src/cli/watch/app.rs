@@ -11,12 +11,12 @@ use std::{
 };
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
-use flauth_proto::{Code, Error, Request, Role, Target, Unlocked, WhichCode};
+use flauth_common::{AccountId, Error, Role, Target, Unlocked, WhichCode};
 
 use super::{gate::Gate, list::List};
 use crate::tasks::link::Link;
 use crate::{
-    connection::{ClientError, Connection},
+    connection::{ClientError, Connection, as_owner},
     tasks::{
         copy::{Clipboard, Receipt},
         live::{Follower, Snapshot},
@@ -101,7 +101,9 @@ impl App {
         if let Some(list) = &mut self.list {
             list.fit(list_height);
             // A failure means that the vault has locked or the daemon gone, which an event says.
-            list.refresh_codes(|ids| self.link.call(&Request::Preview { ids }).unwrap_or_default());
+            list.refresh_codes(|ids| {
+                self.link.call(|daemon| daemon.preview(ids.clone())).unwrap_or_default()
+            });
         }
     }
 
@@ -245,7 +247,7 @@ impl App {
             (KeyCode::Enter, _) => self.copy(WhichCode::Current),
             (KeyCode::Tab, _) => self.copy(WhichCode::Next),
             (KeyCode::Char('l'), true) if self.list.is_some() => {
-                if let Err(error) = self.link.call::<()>(&Request::Lock) {
+                if let Err(error) = self.link.call(Connection::lock) {
                     self.complain(&error);
                 }
             }
@@ -290,10 +292,7 @@ impl App {
         };
         if let Some(credential) = self.gate.submit(status) {
             self.work(move || {
-                Message::Checked(
-                    Connection::open(Role::Owner)
-                        .and_then(|mut daemon| unlock::submit(&mut daemon, credential)),
-                )
+                Message::Checked(as_owner(|daemon| unlock::submit(daemon, credential)))
             });
         }
     }
@@ -301,9 +300,8 @@ impl App {
     fn copy(&self, which: WhichCode) {
         let account = self.list.as_ref().and_then(List::selected);
         let Some((account, status)) = account.zip(self.snapshot.status()) else { return };
-        let request = Request::Get { target: Target::Id(account.id), which };
-        let clear_after = status.clear_clipboard_after;
-        self.work(move || Message::Copied(copy(&request, clear_after)));
+        let (id, clear_after) = (account.id, status.clear_clipboard_after);
+        self.work(move || Message::Copied(copy(id, which, clear_after)));
     }
 
     /// Slow work runs aside, so that a lock still blanks the screen at once.
@@ -313,10 +311,9 @@ impl App {
     }
 }
 
-fn copy(request: &Request, clear_after: Duration) -> Result<Receipt, String> {
+fn copy(id: AccountId, which: WhichCode, clear_after: Duration) -> Result<Receipt, String> {
     let clipboard = Clipboard::find().map_err(|error| error.to_string())?;
-    let code: Code = match Connection::open(Role::Owner).and_then(|mut daemon| daemon.call(request))
-    {
+    let code = match as_owner(|daemon| daemon.get(Target::Id(id), which)) {
         Err(ClientError::Daemon(Error::NotTimeBased)) => {
             Err("a HOTP account has no next code. Enter copies a new one".to_owned())
         }

@@ -3,7 +3,7 @@
 
 use std::{env, time::Duration};
 
-use flauth_proto::{Preview, State, Status, Validity};
+use flauth_common::{Preview, State, Status, Validity};
 use ratatui::{
     Frame,
     layout::{Constraint, Layout, Margin, Rect},
@@ -18,10 +18,7 @@ use super::{
     gate::Gate,
     list::{List, Row},
 };
-use crate::{
-    tasks::{live::Snapshot, unlock},
-    text,
-};
+use crate::{tasks::unlock, text};
 
 /// The filter, the bar and two lines at the foot.
 const CHROME_HEIGHT: u16 = 4;
@@ -44,10 +41,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, app: &App) {
             if news.fades.is_some() { Style::new().bold() } else { colour(Color::Red) },
         )
     });
-    let warnings = match snapshot {
-        Snapshot::Running { status, .. } => &status.warnings[..],
-        Snapshot::Stopped(reason) => reason.as_slice(),
-    };
+    let warnings = snapshot.warnings();
     let mut warnings =
         warnings.iter().map(|warning| Line::from(format!("Warning: {}", text::sentence(warning))));
     let Some(list) = &app.list else {

@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use flauth_proto::{Credential, Status};
+use flauth_common::{Credential, Status};
 use zeroize::Zeroizing;
 
 use crate::tasks::unlock::{Finger, takes_typing};

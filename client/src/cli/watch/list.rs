@@ -2,8 +2,8 @@
 
 use std::{collections::HashMap, ops::Range, sync::Arc};
 
+use flauth_common::{AccountId, AccountInfo, Preview};
 use flauth_otp::search::Index;
-use flauth_proto::{AccountId, AccountInfo, Preview};
 use unicode_width::UnicodeWidthStr;
 
 use crate::text;
@@ -130,14 +130,15 @@ fn is_current(preview: &Preview) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use flauth_common::Validity;
     use flauth_otp::{Details, Params};
-    use flauth_proto::Validity;
 
     use super::*;
 
     fn list() -> List {
         let account = |n| AccountInfo {
             id: AccountId(n),
+            extras: Default::default(),
             details: Details::named(&format!("Site {n}"), "ana"),
             params: Params::default(),
         };

@@ -13,7 +13,7 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::{Error, State};
+use flauth_common::{Error, State};
 
 use self::{
     app::{App, Flow, Message},

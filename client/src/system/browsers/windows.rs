@@ -2,7 +2,7 @@
 
 use std::{io, path::Path};
 
-use flauth_proto::win32;
+use flauth_system::win32;
 use windows_registry::{CURRENT_USER, LOCAL_MACHINE};
 
 use super::{Browser, Family, Sandbox};

@@ -2,7 +2,7 @@
 
 use std::{io, mem::MaybeUninit, os::fd::OwnedFd};
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 use rustix::{
     event::{PollFd, PollFlags, Timespec, poll},
     fs::inotify::{self, CreateFlags, ReadFlags, Reader, WatchFlags},

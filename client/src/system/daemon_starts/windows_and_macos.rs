@@ -2,7 +2,7 @@
 
 use std::{io, thread, time::Duration};
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 use crate::system::endpoint;
 

@@ -14,7 +14,7 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::win32::{self, Descriptor, checked};
+use flauth_system::win32::{self, Descriptor, checked};
 use interprocess::{
     local_socket::{GenericFilePath, Listener, ListenerOptions, ToFsName},
     os::windows::{local_socket::ListenerOptionsExt, security_descriptor::SecurityDescriptor},

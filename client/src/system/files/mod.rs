@@ -10,7 +10,7 @@ use std::{
     path::Path,
 };
 
-use flauth_proto::disk;
+use flauth_system::disk;
 pub(crate) use os::{create_private, ensure_private, make_new_output_private};
 use tempfile::{NamedTempFile, TempPath};
 

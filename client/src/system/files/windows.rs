@@ -7,7 +7,7 @@ use std::{
     ptr::null_mut,
 };
 
-use flauth_proto::win32::{self, Descriptor, Privacy};
+use flauth_system::win32::{self, Descriptor, Privacy};
 use windows_sys::Win32::{
     Foundation::{
         ERROR_ACCESS_DENIED, ERROR_INVALID_OWNER, ERROR_NONE_MAPPED, ERROR_NOT_SUPPORTED,

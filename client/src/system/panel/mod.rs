@@ -6,7 +6,7 @@ mod icon;
 #[cfg_attr(not(target_os = "linux"), path = "windows_and_macos/mod.rs")]
 mod os;
 
-use flauth_proto::AccountId;
+use flauth_common::AccountId;
 pub(crate) use icon::Icon;
 #[cfg(target_os = "linux")]
 pub use os::notices;

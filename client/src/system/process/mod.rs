@@ -14,8 +14,6 @@ use std::{
 
 pub(crate) use os::daemon_needs;
 pub use os::spawn_detached;
-#[cfg(target_os = "linux")]
-pub(crate) use os::start_without_runtime;
 
 pub(crate) const WINDOW: &str = "flauth-desktop";
 

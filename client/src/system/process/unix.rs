@@ -1,4 +1,4 @@
-#![expect(unsafe_code, reason = "signals, and inherited descriptors that have no owner")]
+#![expect(unsafe_code, reason = "inherited descriptors, which have no owner")]
 
 use std::{
     ffi::OsStr,
@@ -39,22 +39,4 @@ pub fn spawn_detached(command: &mut Command) -> io::Result<Child> {
         }
     }
     command.current_dir("/").spawn()
-}
-
-/// What Rust's runtime does before `main` and a program cannot do without.
-#[cfg(target_os = "linux")]
-pub(crate) fn start_without_runtime() {
-    // Otherwise a socket could take the number of a closed standard output, and be sent the code.
-    for descriptor in 0..=2 {
-        // SAFETY: one call only reads a flag, and the other gets a string that ends in a zero.
-        unsafe {
-            if libc::fcntl(descriptor, libc::F_GETFD) == -1
-                && libc::open(c"/dev/null".as_ptr(), libc::O_RDWR) == -1
-            {
-                std::process::exit(1);
-            }
-        }
-    }
-    // SAFETY: no handler is installed. A write to a closed pipe then fails instead.
-    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
 }

@@ -2,7 +2,7 @@
 
 use std::{env, fs, io, path::PathBuf, process::Command};
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 pub(crate) use super::unix::{exists, launch_at_login, remove, write};
 use super::unix::{manage, template, text};

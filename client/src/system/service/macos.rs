@@ -8,7 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 use plist::{Dictionary, Value};
 
 pub(crate) use super::unix::{exists, launch_at_login, remove, write};

@@ -6,7 +6,7 @@ use std::{
     process::{Command, ExitCode, Stdio},
 };
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 use crate::ServiceFiles;
 

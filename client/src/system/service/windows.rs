@@ -9,7 +9,7 @@ use std::{
     process::{Command, ExitCode},
 };
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 use windows_registry::CURRENT_USER;
 
 use crate::{

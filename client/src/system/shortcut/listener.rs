@@ -12,7 +12,7 @@ use std::{
     time::Duration,
 };
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 use serde::{Deserialize, Serialize};
 
 use super::{BindError, Binder, Keys};

@@ -7,7 +7,7 @@ pub mod listener;
 
 use std::{ffi::OsString, io};
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 pub use keys::{BadKeys, DEFAULT_KEYS, Keys};
 #[cfg(target_os = "linux")]
 pub(crate) use linux::{binders, way};

@@ -3,7 +3,7 @@
 
 use std::{io, mem, sync::Mutex};
 
-use flauth_proto::win32::checked;
+use flauth_system::win32::checked;
 use windows_sys::{Win32::System::Console::SetConsoleCtrlHandler, core::BOOL};
 
 static TIDY: Mutex<Option<Box<dyn FnOnce() + Send>>> = Mutex::new(None);

@@ -2,7 +2,7 @@
 
 use std::{fs, path::PathBuf, time::UNIX_EPOCH};
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 use crate::system::files;
 

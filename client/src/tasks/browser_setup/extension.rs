@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 use serde_json::{Map, Value};
 use zip::{CompressionMethod::Stored, ZipWriter, write::SimpleFileOptions};
 

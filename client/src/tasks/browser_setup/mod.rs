@@ -6,7 +6,7 @@ pub(super) mod registration;
 
 use std::{fs, io, path::Path};
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 pub use registration::Choices;
 
 use super::Failure;
@@ -22,10 +22,7 @@ pub fn install(
     let mut found = choices.browsers();
     found.retain(|browser| browser.installed);
     if found.is_empty() {
-        return Err(Failure::other(
-            "found no browser that can reach the host. Install one, or give its folder with \
-             --chromium-dir or --firefox-dir",
-        ));
+        return Err(Failure::NoBrowser);
     }
 
     paths.create_private_folders()?;

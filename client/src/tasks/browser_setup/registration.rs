@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 

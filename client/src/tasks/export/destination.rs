@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::disk;
+use flauth_system::disk;
 use tempfile::NamedTempFile;
 use zeroize::Zeroizing;
 
@@ -76,7 +76,7 @@ impl Destination {
     }
 
     fn exists(&self) -> Failure {
-        Failure::other(format!("{self} exists. Choose another name, or add --force to replace it"))
+        Failure::FileExists(self.to_string())
     }
 
     fn failure(&self, cause: io::Error) -> Failure {

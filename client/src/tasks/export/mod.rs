@@ -37,42 +37,47 @@ impl Format {
         })
     }
 
-    /// What a backup of these accounts leaves out, or the phone would get wrong, in sentences.
-    pub fn losses(self, accounts: &[Account]) -> Vec<String> {
-        let mut losses = Vec::new();
+    /// What a backup of these accounts leaves out, or the phone would get wrong.
+    pub fn losses(self, accounts: &[Account]) -> Vec<Loss> {
         let any = |has: fn(&Details) -> bool| accounts.iter().any(|account| has(&account.details));
-        if any(|details| !details.sites.is_empty()) {
-            losses.push("Linked sites are not part of a backup.".to_owned());
-        }
+        let mut losses = Vec::from_iter(any(|it| !it.sites.is_empty()).then_some(Loss::Sites));
         if self == Self::Aegis {
             return losses;
         }
-        if any(|details| {
-            details.favourite || !details.groups.is_empty() || !details.note.is_empty()
-        }) {
-            losses
-                .push("Groups, notes and favourites are kept only with --format aegis.".to_owned());
+        if any(|it| it.favourite || !it.groups.is_empty() || !it.note.is_empty()) {
+            losses.push(Loss::Details);
         }
         let label = |index: usize| text::label(&accounts[index].details);
         for (index, fate) in backup::on_phone(accounts).into_iter().enumerate() {
-            let name = label(index);
-            let trouble = match fate {
+            losses.push(match fate {
                 OnPhone::Right => continue,
-                OnPhone::Renamed => {
-                    format!("show {name} under another name (its issuer has a colon)")
-                }
-                OnPhone::WrongCodes => {
-                    format!("show wrong codes for {name} (it knows only SHA1, 6 digits and 30 s)")
-                }
-                OnPhone::Dropped => format!("drop {name} (it knows no HOTP or Steam)"),
-                OnPhone::Shadowed(first) => {
-                    format!("drop {name} ({} has the same secret)", label(first))
-                }
-            };
-            losses.push(format!("Warning: the phone app would {trouble}."));
+                OnPhone::Renamed => Loss::Renamed(label(index)),
+                OnPhone::WrongCodes => Loss::WrongCodes(label(index)),
+                OnPhone::Dropped => Loss::Dropped(label(index)),
+                OnPhone::Shadowed(first) => Loss::Shadowed(label(index), label(first)),
+            });
         }
         losses
     }
+}
+
+/// Each message is a sentence for a terminal.
+#[derive(Debug, thiserror::Error)]
+pub enum Loss {
+    #[error("Linked sites are not part of a backup.")]
+    Sites,
+    #[error("Groups, notes and favourites are kept only with --format aegis.")]
+    Details,
+    #[error("Warning: the phone app would show {0} under another name (its issuer has a colon).")]
+    Renamed(String),
+    #[error(
+        "Warning: the phone app would show wrong codes for {0} (it knows only SHA1, 6 digits and 30 s)."
+    )]
+    WrongCodes(String),
+    #[error("Warning: the phone app would drop {0} (it knows no HOTP or Steam).")]
+    Dropped(String),
+    #[error("Warning: the phone app would drop {0} ({1} has the same secret).")]
+    Shadowed(String, String),
 }
 
 pub fn check_length(password: &SecretText) -> Result<(), String> {

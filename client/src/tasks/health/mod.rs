@@ -1,22 +1,24 @@
 //! Finding what is wrong with the installation.
 
 mod browsers;
-mod copies;
+mod finding;
 mod steam;
-mod tpm;
 
 use std::path::Path;
 
-use flauth_proto::{Diagnosis, Error, Paths, Request, Role, State, Status};
+use flauth_common::{Diagnosis, Error, Paths, Role, State, Status};
 
-use super::{key_reminder, service::Standing};
+pub use self::finding::{Check, Finding, Subject};
+use super::{backup, key_reminder, service::Standing, tpm};
 use crate::{
     connection::{ClientError, Connection},
-    system::{clipboard, clock, desktop, dialog, files, panel, process},
+    system::{
+        clipboard,
+        clock::{self, Clock},
+        desktop, dialog, files, panel, process,
+    },
+    text,
 };
-
-/// A subject, with what is fine about it, or its trouble and the remedy.
-pub type Check = (String, Result<String, String>);
 
 /// It restarts a daemon that is left from another install.
 pub fn checks(paths: &Paths) -> Vec<Check> {
@@ -27,22 +29,22 @@ pub fn checks(paths: &Paths) -> Vec<Check> {
             key_reminder::add_to(&mut status, paths);
             daemon_checks(summary, &status, &diagnosis)
         }
-        Err(error) => vec![("daemon".into(), Err(error.to_string()))],
+        Err(error) => vec![Subject::Daemon.problem(error)],
     };
-    let standing = Standing::of(paths);
-    let service = if standing == Standing::Stopped {
-        Err(standing.describe())
-    } else {
-        Ok(standing.describe())
-    };
-    checks.extend([
-        ("permissions".into(), permissions),
-        ("clock".into(), clock::check()),
-        ("service".into(), service),
-    ]);
-    checks.extend(steam::checks());
-    checks.extend(copies::check(paths));
-    checks.extend(tpm::check());
+    checks.push(Subject::Permissions.found(permissions));
+    checks.push(match clock::check() {
+        Clock::Set(how) => Subject::Clock.fine(how.to_owned()),
+        Clock::Unset(advice) => Subject::Clock.problem(Finding::ClockUnset { advice }),
+        Clock::Unknown(advice) => Subject::Clock.fine(Finding::ClockUnknown { advice }),
+    });
+    checks.push(match Standing::of(paths) {
+        Standing::Stopped => Subject::Service.problem(Finding::ServiceStopped),
+        standing => Subject::Service.fine(standing.describe()),
+    });
+    if let Ok(Some(daemon)) = &mut Connection::open_if_running(Role::Owner) {
+        checks.extend(steam::checks(daemon));
+        checks.extend(copies(daemon).into_iter().chain(chip(daemon)));
+    }
     checks.extend(desktop_checks());
     checks.extend(browsers::checks(paths));
     checks
@@ -53,7 +55,7 @@ fn current_daemon() -> Result<(String, Status, Diagnosis), ClientError> {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     let mut connection = Connection::open(Role::Owner)?;
     let mut note = "";
-    let diagnosis = match connection.call::<Diagnosis>(&Request::Diagnose) {
+    let diagnosis = match connection.diagnose() {
         Ok(diagnosis) if !diagnosis.outdated && connection.daemon_version() == Some(VERSION) => {
             diagnosis
         }
@@ -66,34 +68,33 @@ fn current_daemon() -> Result<(String, Status, Diagnosis), ClientError> {
             Connection::open(Role::Owner)?.stop()?;
             note = "; restarted, as it was left from another install";
             connection = Connection::open(Role::Owner)?;
-            connection.call(&Request::Diagnose)?
+            connection.diagnose()?
         }
         Err(other) => return Err(other),
     };
-    let status: Status = connection.call(&Request::Status)?;
+    let status = connection.status()?;
     match connection.daemon_version() {
         Some(VERSION) => {
             Ok((format!("version {VERSION}, pid {}{note}", status.pid), status, diagnosis))
         }
-        other => Err(ClientError::CannotStart(format!(
-            "the one that starts is version {}, not {VERSION}. Install {} again, then run `flauthctl service install`",
-            other.unwrap_or_default(),
-            process::sibling("flauthd")?.display()
-        ))),
+        other => Err(ClientError::OtherVersion {
+            version: other.unwrap_or_default().to_owned(),
+            program: text::path(&process::sibling("flauthd")?),
+        }),
     }
 }
 
 fn daemon_checks(summary: String, status: &Status, diagnosis: &Diagnosis) -> Vec<Check> {
     let Status { state, methods, warnings, .. } = status;
     let vault = match state {
-        State::Uninitialized => Err(Error::NoVault.to_string()),
+        State::Uninitialized => Err(Error::NoVault),
         State::Unlocked => Ok("unlocked".into()),
         State::Locked | State::LockedOut => Ok("locked".into()),
     };
     let keyring = match (&diagnosis.keyring, methods.pin || methods.no_pin || methods.fingerprint) {
         (Ok(()), true) => Ok("holds this vault's device key".into()),
         (Ok(()), false) => Ok("answers; this vault does not use it".into()),
-        (Err(error), true) => Err(Error::Keyring(error.clone()).to_string()),
+        (Err(error), true) => Err(Error::Keyring(error.clone())),
         (Err(error), false) => Ok(format!("{error}; this vault does not need one")),
     };
     let memory = match diagnosis.memory_locked {
@@ -107,19 +108,37 @@ fn daemon_checks(summary: String, status: &Status, diagnosis: &Diagnosis) -> Vec
         }
         (false, false) => "no desktop to follow; the grace alone locks the vault",
     };
-    let fixed = [
-        ("daemon", Ok(summary)),
-        ("vault", vault),
-        ("keyring", keyring),
-        ("memory", Ok(memory.into())),
-        ("screen lock", Ok(desktop.into())),
+    let mut checks = vec![
+        Subject::Daemon.fine(summary),
+        Subject::Vault.found(vault),
+        Subject::Keyring.found(keyring),
+        Subject::Memory.fine(memory.to_owned()),
+        Subject::ScreenLock.fine(desktop.to_owned()),
     ];
-    let warnings = warnings.iter().map(|warning| ("warning", Err(warning.clone())));
-    fixed
-        .into_iter()
-        .chain(warnings)
-        .map(|(subject, result)| (subject.to_owned(), result))
-        .collect()
+    checks.extend(warnings.iter().map(|it| Subject::Warning.problem(Finding::Warning(it.clone()))));
+    checks
+}
+
+/// Whether the accounts would outlive this computer. Having no copy is a choice, and no problem.
+fn copies(daemon: &mut Connection) -> Option<Check> {
+    Some(Subject::Backups.fine(match backup::status(daemon).ok()? {
+        Some(status) => format!("they go to {}", text::printable(&status.folder)).into(),
+        None if daemon.status().ok()?.has_sync == Some(true) => Finding::OnlySync,
+        None => match daemon.list("").map(|accounts| accounts.len()) {
+            Ok(count @ 1..) => Finding::NoCopy { accounts: Some(count) },
+            Err(error) if error.is_locked() => Finding::NoCopy { accounts: None },
+            _ => return None,
+        },
+    }))
+}
+
+/// Whether the TPM can check the PIN, if the vault needs it to.
+fn chip(daemon: &mut Connection) -> Option<Check> {
+    let status = tpm::is_on(daemon).ok()?.then(|| tpm::status(daemon))?.ok()?;
+    Some(Subject::Tpm.found(match status.trouble {
+        Some(error) => Err(Error::Tpm(error)),
+        None => Ok(format!("limits the PIN's guesses, with {} left", status.tries?.0)),
+    }))
 }
 
 fn permissions(folder: &Path) -> Result<String, String> {
@@ -135,11 +154,14 @@ fn permissions(folder: &Path) -> Result<String, String> {
 
 fn desktop_checks() -> [Check; 3] {
     type Probe = fn() -> Result<String, String>;
-    let checks: [(&str, Probe); 3] =
-        [("tray host", panel::check), ("clipboard", clipboard::check), ("pinentry", dialog::check)];
-    let run = |(subject, check): (&str, Probe)| {
+    let checks: [(Subject, Probe); 3] = [
+        (Subject::Tray, panel::check),
+        (Subject::Clipboard, clipboard::check),
+        (Subject::Pinentry, dialog::check),
+    ];
+    let run = |(subject, check): (Subject, Probe)| {
         let unneeded = || Ok("not needed, as there is no desktop here".to_owned());
-        (subject.to_owned(), if desktop::is_present() { check() } else { unneeded() })
+        subject.found(if desktop::is_present() { check() } else { unneeded() })
     };
     checks.map(run)
 }

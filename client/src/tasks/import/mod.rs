@@ -1,5 +1,6 @@
 //! Bringing accounts in from files.
 
+mod caution;
 mod report;
 mod source;
 mod steam;
@@ -8,10 +9,10 @@ use flauth_otp::{
     MAX_ACCOUNTS,
     import::{Contents, Limit},
 };
-use flauth_proto::{AddOutcome, Request};
 
-pub(crate) use self::{report::describe_gap, source::Leftover};
+pub(crate) use self::source::Leftover;
 pub use self::{
+    caution::Caution,
     report::{Item, Report},
     source::Source,
     steam::take_manifests,
@@ -26,6 +27,13 @@ pub struct Opened {
     pub format: &'static str,
     pub is_plain: bool,
     pub contents: Contents,
+}
+
+/// It leaves out the accounts, whose names belong in no log.
+impl std::fmt::Debug for Opened {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.format)
+    }
 }
 
 impl Opened {
@@ -53,7 +61,7 @@ pub fn add(daemon: &mut Connection, opened: &[Opened], dry_run: bool) -> Result<
     if sent > MAX_ACCOUNTS {
         return Err(Failure::other(format!("{}. Import fewer files", Limit::Entries)));
     }
-    let outcomes: Vec<AddOutcome> = daemon.call(&Request::Add { accounts, dry_run })?;
+    let outcomes = daemon.add(accounts, dry_run)?;
     if outcomes.len() != sent {
         return Err(ClientError::BadReply.into());
     }

@@ -1,13 +1,13 @@
 //! What became of every entry in an import.
 
+use flauth_common::{AccountId, AccountInfo, AddOutcome, backup::Restored};
 use flauth_otp::{
     Details, Params,
-    import::{self, MissingParts, Warning},
+    import::{self, MissingParts, Reason},
 };
-use flauth_proto::{AccountId, AccountInfo, AddOutcome, Request, backup::Restored};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
-use super::{Opened, Source};
+use super::{Caution, Opened, Source};
 use crate::{
     connection::Connection,
     tasks::add::is_decimal_steam,
@@ -21,11 +21,15 @@ pub struct Item {
     pub place: String,
     pub account: String,
     /// Why it was skipped.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "in_words")]
+    pub reason: Option<Reason>,
     /// The account that it duplicates.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) same_as: Option<String>,
+}
+
+fn in_words<S: Serializer>(reason: &Option<Reason>, serializer: S) -> Result<S::Ok, S::Error> {
+    reason.map(|reason| reason.to_string()).serialize(serializer)
 }
 
 #[derive(Default)]
@@ -38,7 +42,7 @@ pub struct Report {
     /// How many of a backup's removed accounts went into our trash.
     pub restored_to_trash: usize,
     pub(crate) missing_parts: Vec<MissingParts>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Caution>,
     /// The files' counters for HOTP accounts that were there already.
     counters: Vec<(AccountId, u64)>,
 }
@@ -48,7 +52,7 @@ impl Report {
     pub(super) fn new(files: &[Opened], outcomes: Vec<AddOutcome>, dry_run: bool) -> Self {
         let parts: Vec<_> = files.iter().flat_map(|file| &file.contents.parts).copied().collect();
         let missing_parts = import::missing_parts(&parts);
-        let warnings = missing_parts.iter().map(describe_gap).collect();
+        let warnings = missing_parts.iter().cloned().map(Caution::MissingParts).collect();
         let mut report = Self { dry_run, missing_parts, warnings, ..Self::default() };
         let mut outcomes = outcomes.into_iter();
         for file in files {
@@ -82,18 +86,14 @@ impl Report {
         self.skipped.extend(contents.skipped.iter().map(|entry| Item {
             place: format!("{source}, {}", entry.place),
             account: entry.label.clone(),
-            reason: Some(entry.reason.to_string()),
+            reason: Some(entry.reason),
             same_as: None,
         }));
         self.trashed += contents.trashed;
-        self.warnings.extend(contents.warnings.iter().map(|warning| match warning {
-            Warning::GuessedEncoding(_) => {
-                format!("{source}: {warning}. If the names look wrong, use --encoding")
-            }
-            _ => format!("{source}: {warning}"),
-        }));
+        let in_file = |warning| Caution::InFile { file: source.to_string(), warning };
+        self.warnings.extend(contents.warnings.iter().copied().map(in_file));
         if contents.entries.len() + contents.skipped.len() + contents.trashed == 0 {
-            self.warnings.push(format!("{source} ({format}) holds no two-factor accounts"));
+            self.warnings.push(Caution::NoAccounts { file: source.to_string(), format });
         }
     }
 
@@ -107,17 +107,12 @@ impl Report {
         let item = Item { place, account: details.label(), reason: None, same_as: None };
         match outcome {
             AddOutcome::Added { same_secret_as, .. } => {
+                let account = named(&item.account);
                 if is_decimal_steam(details, params) {
-                    self.warnings.push(format!(
-                        "{} is set to decimal codes, which Steam refuses. If it is Steam's, \
-                             use `flauthctl edit` with `--kind steam`",
-                        named(&item.account)
-                    ));
+                    self.warnings.push(Caution::DecimalSteam { account: account.clone() });
                 }
-                self.warnings.extend(same_secret_as.map(|other| {
-                    let (new, other) = (named(&item.account), named(&other));
-                    format!("{new} has the same secret as {other}, with other parameters")
-                }));
+                let other = same_secret_as.as_deref().map(named);
+                self.warnings.extend(other.map(|other| Caution::SameSecret { account, other }));
                 self.added.push(item);
             }
             AddOutcome::Duplicate { id, label } => {
@@ -126,7 +121,7 @@ impl Report {
                 self.duplicates.push(Item { same_as: Some(label), ..item });
             }
             AddOutcome::Refused(error) => {
-                self.skipped.push(Item { reason: Some(error.to_string()), ..item });
+                self.skipped.push(Item { reason: Some(error.into()), ..item });
             }
         }
     }
@@ -137,17 +132,13 @@ impl Report {
             return;
         }
         // The import is done, and its report matters more than this.
-        let listed = daemon.call::<Vec<AccountInfo>>(&Request::List { query: String::new() });
-        for AccountInfo { id, details, params } in listed.unwrap_or_default() {
+        for AccountInfo { id, details, params, .. } in daemon.list("").unwrap_or_default() {
             let in_files = self.counters.iter().filter(|(same, _)| *same == id);
             if let Some(ahead) = in_files.map(|(_, counter)| *counter).max()
                 && params.kind.counter() < Some(ahead)
             {
-                self.warnings.push(format!(
-                    "{} is further on in the file, so its next codes here may be used up. Run \
-                     `flauthctl edit {id} --counter {ahead}`",
-                    text::label(&details)
-                ));
+                let account = text::label(&details);
+                self.warnings.push(Caution::CounterAhead { account, id, counter: ahead });
             }
         }
     }
@@ -165,14 +156,4 @@ impl Report {
         }
         summary + if self.dry_run { ". Nothing was changed." } else { "." }
     }
-}
-
-pub(crate) fn describe_gap(MissingParts { numbers, count }: &MissingParts) -> String {
-    let list = numbers.iter().map(u16::to_string).collect::<Vec<_>>().join(", ");
-    let (parts, are, them) =
-        if numbers.len() == 1 { ("part", "is", "it") } else { ("parts", "are", "them") };
-    format!(
-        "{parts} {list} of the {count} in this Google Authenticator transfer {are} missing. \
-         Import {them} too, unless you already have"
-    )
 }

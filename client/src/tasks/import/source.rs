@@ -13,16 +13,11 @@ use flauth_otp::{
 };
 use zeroize::Zeroizing;
 
-use super::{describe_gap, steam};
+use super::{Caution, steam};
 use crate::{
     tasks::{Exit, Failure},
     text,
 };
-
-/// The `echo` keeps an entry that has no final line end from running into the next.
-const PASS_STORE: &str = "it is a pass store, which only GnuPG can open; in that folder, run \
-    `find ./ -name '*.gpg' -exec gpg -qd {} ';' -exec echo ';' | grep -a '^otpauth://' | flauthctl \
-    import -`";
 
 const NO_ROOM: &str = "there is too little memory for it; close other programs and try again, or, \
     if it is an archive, unpack it and import the export in it";
@@ -93,9 +88,9 @@ impl Source {
             let cause = troubles.next().unwrap_or_else(|| "its account is marked deleted".into());
             return Err(Failure::other(format!("{self}: {cause}")));
         };
-        let gaps = import::missing_parts(&parts);
+        let gaps = import::missing_parts(&parts).into_iter().map(Caution::MissingParts);
         let warnings =
-            warnings.iter().map(ToString::to_string).chain(gaps.iter().map(describe_gap));
+            warnings.iter().map(ToString::to_string).chain(gaps.map(|gap| gap.to_string()));
         Ok((entry.account, troubles.chain(warnings).collect()))
     }
 
@@ -136,10 +131,12 @@ impl Source {
 
     fn folder_failure(&self, folder: &Path) -> Failure {
         let is_pass_store = folder.ancestors().any(|above| above.join(".gpg-id").is_file());
-        Failure::other(match is_pass_store {
-            true => format!("cannot read {self}: {PASS_STORE}"),
-            false => format!("cannot read {self}: it is a folder; name the files in it"),
-        })
+        match is_pass_store {
+            true => Failure::PassStore(self.to_string()),
+            false => {
+                Failure::other(format!("cannot read {self}: it is a folder; name the files in it"))
+            }
+        }
     }
 
     pub(crate) fn failure(&self, error: FileError) -> Failure {

@@ -4,7 +4,7 @@ mod round;
 
 use std::time::Duration;
 
-use flauth_proto::{
+use flauth_common::{
     Credential, Error, Event,
     sync::{Change, Remote, SyncError, SyncReply, SyncRequest, SyncStatus},
 };
@@ -170,7 +170,7 @@ fn conclude(
             notes.sent_edits = progress.sent_edits.unwrap_or(notes.sent_edits);
             notes.remote_modified = progress.remote_modified.or(notes.remote_modified);
             if let Some(error) = &error {
-                notes.last_error = Some((now, error.to_string()));
+                notes.last_error = Some((now, error.clone().into()));
                 notes.needs_user = is_refusal || is_behind;
                 notes.failures = notes.failures.saturating_add(counts.into());
                 notes.clock_skew = report.clock_skew.or(notes.clock_skew);
@@ -249,11 +249,12 @@ fn stored<T>(daemon: &Daemon, read: impl FnOnce(&Stored) -> T) -> Result<T, Erro
     Ok(read(&state.vault()?.contents().sync))
 }
 
-/// Changes the journal, and tells subscribers if that changes the warning.
+/// Changes the journal, and tells subscribers if that changes the status.
 pub(crate) fn noting(daemon: &Daemon, change: impl FnOnce(&Journal)) {
-    let before = daemon.sync.warning();
+    let shown = || (daemon.sync.is_on(), daemon.sync.warning());
+    let before = shown();
     change(&daemon.sync.journal);
-    if daemon.sync.warning() != before {
+    if shown() != before {
         daemon.state().announce(Event::StatusChanged);
     }
 }

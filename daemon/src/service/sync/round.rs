@@ -8,7 +8,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use flauth_proto::{
+use flauth_common::{
     Error,
     sync::{PhoneFile, Report, SyncError},
 };

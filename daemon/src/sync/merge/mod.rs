@@ -6,8 +6,8 @@ mod tests;
 
 use std::collections::{HashMap, HashSet};
 
+use flauth_common::{AccountId, Error, sync::Report};
 use flauth_otp::{Account, MAX_ACCOUNTS, Secret};
-use flauth_proto::{AccountId, Error, sync::Report};
 
 use crate::{
     system::crypto,
@@ -67,10 +67,11 @@ impl Holdings {
                     continue;
                 };
                 let mark = Mark::of(&record, body, id);
+                let entry = Entry { id, account, extras: body.stored_extras().unwrap_or_default() };
                 if record.is_listed() {
-                    listed.push((mark.order(id), Entry { id, account }));
+                    listed.push((mark.order(id), entry));
                 } else {
-                    trash.push(((position, id), Entry { id, account }));
+                    trash.push(((position, id), entry));
                 }
                 if marks.held.insert(id, mark).is_some() {
                     return Err(crypto::internal("sync found two secrets under one id"));
@@ -103,7 +104,7 @@ impl Holdings {
             return Ok(false);
         }
         let old = self.contents.clone();
-        self.contents.add(new)?;
+        self.contents.add(new, now / 1000)?;
         self.marks.note(&old, &self.contents.accounts, &self.contents.trash, now);
         for entry in &self.contents.accounts[old.accounts.len()..] {
             self.marks.held.entry(entry.id).or_default().came_from_phone();
@@ -113,11 +114,13 @@ impl Holdings {
 
     /// Adds to `report` how the list differs from `old`.
     pub(crate) fn report_changes(&self, old: &[Entry], report: &mut Report) {
-        let old: HashMap<_, _> = old.iter().map(|entry| (entry.id, &entry.account)).collect();
-        for Entry { id, account } in &self.contents.accounts {
+        let old: HashMap<_, _> = old.iter().map(|entry| (entry.id, entry)).collect();
+        for Entry { id, account, extras } in &self.contents.accounts {
             match old.get(id) {
                 None => report.added.push(account.details.label()),
-                Some(old) if *old != account => report.updated.push(account.details.label()),
+                Some(old) if old.account != *account || extras.is_edit_of(&old.extras) => {
+                    report.updated.push(account.details.label())
+                }
                 Some(_) => {}
             }
         }

@@ -1,13 +1,14 @@
 //! Machines are simulated with the vault's own operations, so every state here can really occur.
 
+use flauth_common::Edit;
 use flauth_otp::{Details, Kind, Params};
-use flauth_proto::Edit;
 use proptest::{
     prelude::*,
     test_runner::{Config, RngSeed},
 };
 
 use super::*;
+use crate::vault::sync_data::record::{Body, Stamped};
 
 const HOTP: Params = params(Kind::Hotp { counter: 5 }, 6);
 const TOTP: Params = params(Kind::Totp { period: 30 }, 6);
@@ -28,6 +29,7 @@ enum Step {
     FromPhone(u8),
     Rename(usize, &'static str),
     Note(usize, &'static str),
+    SetIcon(usize, &'static str),
     SetParams(usize, Params),
     Advance(usize),
     Move(usize, usize),
@@ -46,7 +48,7 @@ impl Holdings {
         let (old, mut new) = (&self.contents, self.contents.clone());
         let listed = |at| pick(&old.accounts, at);
         let done = match step {
-            Add(secret, params) => new.add(vec![account(secret, params, "new")]).map(drop),
+            Add(secret, params) => new.add(vec![account(secret, params, "new")], now).map(drop),
             FromPhone(secret) => {
                 self.take_from_phone(&[account(secret, TOTP, "phone")], now).unwrap();
                 return;
@@ -57,9 +59,12 @@ impl Holdings {
             Note(at, note) => listed(at).and_then(|id| {
                 new.edit(id, Edit { note: Some(note.into()), ..Edit::default() }).map(drop)
             }),
+            SetIcon(at, icon) => listed(at).and_then(|id| {
+                new.edit(id, Edit { icon: Some(icon.into()), ..Edit::default() }).map(drop)
+            }),
             SetParams(at, params) => listed(at).and_then(|id| {
-                let change = flauth_proto::ParamsEdit {
-                    credential: flauth_proto::Credential::Device,
+                let change = flauth_common::ParamsEdit {
+                    credential: flauth_common::Credential::Device,
                     kind: Some(params.kind),
                     algorithm: None,
                     digits: Some(params.digits),
@@ -97,9 +102,26 @@ impl Holdings {
         self.contents.accounts.iter().map(|entry| entry.account.clone()).collect()
     }
 
+    fn extras(&self) -> Vec<(Option<u64>, Option<&str>)> {
+        let extras = self.contents.accounts.iter().map(|entry| &entry.extras.known);
+        extras.map(|extras| (extras.added, extras.icon.as_deref())).collect()
+    }
+
+    /// What a release that knows no extras makes of another machine's file.
+    fn with_as_first_release(&self, other: &Self) -> Self {
+        let (mut machine, mut file) = (self.clone(), other.published());
+        bodies(&mut file).for_each(|body| body.extras.clear());
+        machine.merge(file).unwrap();
+        machine
+    }
+
     fn secrets(&self) -> HashSet<Secret> {
         self.entries().map(|entry| entry.account.secret.clone()).collect()
     }
+}
+
+fn bodies(file: &mut Replica) -> impl Iterator<Item = &mut Body> {
+    file.secrets.values_mut().flatten().filter_map(|record| record.body.as_mut())
 }
 
 fn machine(steps: &[Step]) -> Holdings {
@@ -127,6 +149,7 @@ fn machines() -> impl Strategy<Value = [Holdings; 3]> {
         2 => (0..6usize, text()).prop_map(|(at, name)| Rename(at, name)),
         1 => (0..6usize, text()).prop_map(|(at, note)| Note(at, note)),
         1 => (0..6usize, params()).prop_map(|(at, params)| SetParams(at, params)),
+        2 => (0..6usize, prop::sample::select(vec!["", "a", "b"])).prop_map(|(at, icon)| SetIcon(at, icon)),
         2 => (0..6usize).prop_map(Advance),
         2 => (0..6usize, 0..6usize).prop_map(|(at, to)| Move(at, to)),
         2 => (0..6usize).prop_map(Remove),
@@ -188,12 +211,23 @@ proptest! {
         for (machine, before) in after.iter().zip(before) {
             prop_assert!(machine.secrets().is_superset(&before));
             prop_assert_eq!(machine.listed(), after[2].listed());
+            prop_assert_eq!(machine.extras(), after[2].extras());
             prop_assert_eq!(machine.published(), after[2].published());
             prop_assert_eq!(&machine.with(&after[2]).contents, &machine.contents);
         }
         let listed = after[0].listed();
         let series: HashSet<_> = listed.iter().map(|a| (&a.secret, a.params.without_counter())).collect();
         prop_assert_eq!(series.len(), listed.len());
+    }
+
+    #[test]
+    fn a_release_that_knows_no_extras_erases_none([a, ..] in machines(), at in 0..6usize) {
+        let new = a.with(&a);
+        let old = Holdings::default().with_as_first_release(&new).after(&[Rename(at, "0")], 9);
+        prop_assert!(old.extras().iter().all(|extras| *extras == (None, None)));
+        let (merged, upgraded) = (new.with(&old), old.with(&new));
+        prop_assert_eq!(merged.extras(), new.extras());
+        prop_assert_eq!(upgraded.extras(), new.extras());
     }
 
     #[test]
@@ -307,4 +341,40 @@ fn what_was_taken_from_the_phone_yields_to_a_machine_that_knew_better() {
 fn an_unedited_account_costs_the_vault_a_few_dozen_bytes() {
     let machine = Holdings::default().after(&[Add(1, TOTP), Add(2, TOTP)], 1_700_000_000_000);
     assert!(serde_json::to_string(&machine.marks.held).unwrap().len() <= 2 * 45);
+}
+
+#[test]
+fn an_icon_has_a_stamp_of_its_own_and_can_be_taken_away() {
+    let base = machine(&[Add(1, TOTP)]);
+    let (a, b) = (base.after(&[SetIcon(0, "github")], 2000), base.after(&[Rename(0, "b")], 3000));
+    assert_meet(&a, &b, &[account(1, TOTP, "b")]);
+    assert_eq!(b.with(&a).extras(), [(Some(1000), Some("github"))]);
+    let cleared = b.with(&a).after(&[SetIcon(0, "")], 1);
+    assert_eq!(a.with(&cleared).extras(), [(Some(1000), None)]);
+    assert_eq!(cleared.with(&a).extras(), [(Some(1000), None)]);
+}
+
+#[test]
+fn an_account_that_was_added_twice_keeps_the_earlier_time_and_is_not_reported_as_updated() {
+    let [early, late] = [2000, 3000].map(|now| Holdings::default().after(&[Add(1, TOTP)], now));
+    assert_eq!([early.with(&late).extras(), late.with(&early).extras()], [[(Some(2000), None)]; 2]);
+    let mut report = Report::default();
+    late.with(&early).report_changes(&late.contents.accounts, &mut report);
+    assert_eq!(report, Report::default());
+}
+
+#[test]
+fn a_field_of_a_later_release_is_kept_and_passed_on() {
+    let (mut machine, field) =
+        (machine(&[Add(1, TOTP)]), Stamped(7, serde_json::json!(["a.test"])));
+    let mut file = machine.published();
+    bodies(&mut file).for_each(|body| _ = body.extras.insert("hosts".into(), field.clone()));
+    assert!(file.is_well_formed());
+    machine.merge(file.clone()).unwrap();
+    let stored = serde_json::to_string(&machine.after(&[SetIcon(0, "a")], 2000).contents).unwrap();
+    machine.contents = serde_json::from_str(&stored).unwrap();
+    assert_eq!(bodies(&mut machine.published()).next().unwrap().extras["hosts"], field);
+
+    bodies(&mut file).for_each(|body| _ = body.extras.insert("icon".into(), field.clone()));
+    assert!(!file.is_well_formed());
 }

@@ -2,7 +2,7 @@
 
 use std::{error::Error as StdError, io, time::Duration};
 
-use flauth_proto::{Error, sync::SyncError};
+use flauth_common::{Error, sync::SyncError};
 use hyper::Uri;
 use hyper_util::client::legacy::connect::HttpConnector;
 use tokio::{

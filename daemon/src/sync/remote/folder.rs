@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use flauth_proto::{Error, sync::SyncError};
+use flauth_common::{Error, sync::SyncError};
 
 use super::{
     File, Listed, MACHINES_FOLDER, MAX_FILE_BYTES, PHONE_FILE, bad_setting, file_too_large,

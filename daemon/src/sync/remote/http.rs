@@ -6,11 +6,11 @@
 use std::{cell::Cell, time::Duration};
 
 use data_encoding::BASE64;
-use flauth_otp::SecretText;
-use flauth_proto::{
+use flauth_common::{
     Error,
     sync::{Proxies, SyncError},
 };
+use flauth_otp::SecretText;
 use http_body_util::{BodyExt, Full};
 use hyper::{
     HeaderMap, Request,
@@ -22,7 +22,7 @@ use url::{Origin, Position, Url};
 use zeroize::Zeroizing;
 
 use super::{
-    MAX_FILE_BYTES, bad_setting, brief_pause,
+    MAX_FILE_BYTES, brief_pause,
     dial::{SILENCE, Stream, is_loopback, load_tls, unreachable, within},
     file_too_large, http_date, pause,
     route::Route,
@@ -66,7 +66,7 @@ impl Client {
         proxies: Proxies,
     ) -> Result<Self, Error> {
         if user.contains(':') {
-            return Err(bad_setting("a WebDAV user name cannot hold a colon. Check --user").into());
+            return Err(SyncError::ColonInUser.into());
         }
         let tls = match url.scheme() {
             "https" => Some(load_tls(certificates).await?),

@@ -10,7 +10,7 @@ mod webdav;
 
 use std::time::Duration;
 
-use flauth_proto::{
+use flauth_common::{
     Error,
     sync::{Proxies, Remote as Settings, SyncError},
 };

@@ -7,8 +7,8 @@ use std::{
     task::{Context, Poll},
 };
 
+use flauth_common::{Error, sync::SyncError};
 use flauth_otp::SecretText;
-use flauth_proto::{Error, sync::SyncError};
 use hyper::Uri;
 use hyper_util::{
     client::{

@@ -1,6 +1,6 @@
 //! Choosing the way to a server: straight there, or through a proxy.
 
-use flauth_proto::{
+use flauth_common::{
     Error,
     sync::{Proxies, SyncError},
 };
@@ -9,7 +9,6 @@ use tokio::time::timeout;
 use url::Url;
 
 use super::{
-    bad_setting,
     dial::{SILENCE, Stream, dial, is_loopback, origin, secure, within},
     proxy::{Proxy, matched},
 };
@@ -40,12 +39,7 @@ impl<'a> Route<'a> {
             });
         }
         // To go around a proxy that we do not understand would show what the user meant to hide.
-        let proxy = proxy.ok_or_else(|| {
-            bad_setting(
-                "the proxy variable holds no http://, https://, socks4:// or socks5:// address. \
-                 Mend it, and run `flauthctl sync setup` again",
-            )
-        })?;
+        let proxy = proxy.ok_or(SyncError::BadProxy)?;
         Ok(Self { url, proxy: Some(proxy) })
     }
 

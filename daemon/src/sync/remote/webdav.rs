@@ -1,6 +1,6 @@
 //! The few WebDAV methods that sync needs. None is conditional, as servers do not honour that.
 
-use flauth_proto::{Error, sync::SyncError};
+use flauth_common::{Error, sync::SyncError};
 use hyper::header::LAST_MODIFIED;
 use url::Url;
 
@@ -92,16 +92,14 @@ pub(super) fn folder_url(url: &str, path: &str) -> Result<Url, SyncError> {
         bad_setting("that is no WebDAV address. Give one that starts with https://, or a folder")
     })?;
     if !url.username().is_empty() || url.password().is_some() {
-        return Err(bad_setting("leave the user name and password out of the address. Use --user"));
+        return Err(SyncError::LoginInAddress);
     }
     if url.query().is_some() || url.fragment().is_some() {
-        return Err(bad_setting(
-            "a WebDAV address has no `?` or `#`. Give such a folder as --path",
-        ));
+        return Err(SyncError::QueryInAddress);
     }
     let segments = path.split('/').filter(|segment| !matches!(*segment, "" | "."));
     if segments.clone().any(|segment| segment == ".." || segment.contains(char::is_control)) {
-        return Err(bad_setting("--path cannot hold `..` or a control character"));
+        return Err(SyncError::BadPath);
     }
     Ok(below(&url, segments.chain([""])))
 }

@@ -1,8 +1,9 @@
 //! From a password to a key, slowly.
 
 use argon2::{Argon2, Block};
-use flauth_otp::{SecretText, threads};
-use flauth_proto::Error;
+use flauth_common::Error;
+use flauth_otp::SecretText;
+use flauth_system::threads;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroize;

@@ -7,9 +7,10 @@ use chacha20poly1305::{
     aead::{Aead, Payload},
 };
 use data_encoding::HEXLOWER;
-pub(crate) use flauth_otp::threads::wipe_stack;
-use flauth_otp::{Secret, threads};
-use flauth_proto::Error;
+use flauth_common::Error;
+use flauth_otp::Secret;
+use flauth_system::threads;
+pub(crate) use flauth_system::threads::wipe_stack;
 use hkdf::Hkdf;
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;

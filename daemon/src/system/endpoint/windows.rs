@@ -8,7 +8,7 @@ use std::{
     ptr::null_mut,
 };
 
-use flauth_proto::win32::{self, Descriptor, User, checked};
+use flauth_system::win32::{self, Descriptor, User, checked};
 use interprocess::{
     local_socket::{
         tokio::{Listener, Stream},

@@ -12,7 +12,8 @@ use std::{
     time::SystemTime,
 };
 
-use flauth_proto::{Error, disk};
+use flauth_common::Error;
+use flauth_system::disk;
 use os::despite_readers;
 pub(crate) use os::{create_parent, identity, private_file, sync_parent};
 

@@ -7,7 +7,7 @@ use std::{
     path::Path,
 };
 
-use flauth_proto::disk;
+use flauth_system::disk;
 
 /// Options for writing.
 pub(crate) fn private_file() -> OpenOptions {

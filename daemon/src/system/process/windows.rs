@@ -7,7 +7,7 @@ use std::{
     path::Path,
 };
 
-use flauth_proto::win32::{Descriptor, User, checked};
+use flauth_system::win32::{Descriptor, User, checked};
 use tokio::signal::windows::{ctrl_break, ctrl_c, ctrl_close};
 use windows_sys::Win32::{
     Foundation::CloseHandle,

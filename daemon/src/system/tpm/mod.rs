@@ -13,7 +13,7 @@ mod os;
 
 use std::ops::RangeInclusive;
 
-use flauth_proto::tpm::TpmError;
+use flauth_common::tpm::TpmError;
 pub(crate) use os::Chip;
 use serde::{Deserialize, Serialize};
 

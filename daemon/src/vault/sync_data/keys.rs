@@ -1,8 +1,8 @@
 //! A sync password, with the keys that it has given.
 
 use data_encoding::HEXLOWER;
+use flauth_common::Error;
 use flauth_otp::SecretText;
-use flauth_proto::Error;
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+use flauth_common::AccountId;
 use flauth_otp::Account;
-use flauth_proto::AccountId;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -13,7 +13,7 @@ use super::{
     },
     replica::{Fingerprint, Replica},
 };
-use crate::vault::{Contents, Entry};
+use crate::vault::{Contents, Entry, Fields};
 
 /// Room between ranks, so that moving an account seldom touches another.
 const RANK_GAP: u64 = 1024;
@@ -37,6 +37,9 @@ pub(crate) struct Mark {
     presence: Presence,
     #[serde(rename = "s", skip_serializing_if = "is_default")]
     stamps: Stamps,
+    /// The stamps of the newer fields that have been edited, by their names.
+    #[serde(rename = "x", skip_serializing_if = "BTreeMap::is_empty")]
+    extra_stamps: BTreeMap<String, Stamp>,
     #[serde(rename = "c", skip_serializing_if = "is_default")]
     counter: Counter,
     #[serde(rename = "u", skip_serializing_if = "Option::is_none")]
@@ -54,7 +57,7 @@ struct Counting {
     went_down: bool,
 }
 
-/// Of the parameters, issuer, name, groups, note, favourite and sites.
+/// The stamps of the parameters, issuer, name, groups, note, favourite and sites.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Stamps([Stamp; 7]);
 
@@ -68,10 +71,12 @@ impl Mark {
     pub(crate) fn of(record: &Record, body: &Body, id: AccountId) -> Self {
         let Body { issuer, name, groups, note, favourite, sites, .. } = body;
         let stamps = [record.params.0, issuer.0, name.0, groups.0, note.0, favourite.0, sites.0];
+        let edited = body.extras.iter().filter(|(_, field)| field.0 != ORIGINAL);
         Self {
             aliases: record.ids.iter().copied().filter(|alias| *alias != id).collect(),
             presence: record.presence,
             stamps: Stamps(stamps),
+            extra_stamps: edited.map(|(name, field)| (name.clone(), field.0)).collect(),
             counter: record.counter,
             unmerged: None,
             rank: record.rank,
@@ -81,6 +86,12 @@ impl Mark {
     pub(crate) fn record(&self, entry: &Entry) -> Record {
         let Account { details, params, secret } = entry.account.clone();
         let Stamps([series, issuer, name, groups, note, favourite, sites]) = self.stamps;
+        let original =
+            entry.extras.fields().into_iter().map(|(name, it)| (name, Stamped(ORIGINAL, it)));
+        let mut extras: BTreeMap<_, _> = original.collect();
+        for (name, stamp) in &self.extra_stamps {
+            extras.entry(name.clone()).or_default().0 = *stamp;
+        }
         Record {
             ids: self.aliases.iter().copied().chain([entry.id]).collect(),
             presence: self.presence,
@@ -95,6 +106,7 @@ impl Mark {
                 note: Stamped(note, details.note),
                 favourite: Stamped(favourite, details.favourite),
                 sites: Stamped(sites, details.sites),
+                extras,
             }),
         }
     }
@@ -119,6 +131,14 @@ impl Mark {
     /// From now on the account stands beside any other with its secret.
     fn vouch(&mut self) {
         self.stamps.0[0] = self.stamps.0[0].max(ORIGINAL);
+    }
+
+    fn stamp_extras(&mut self, old: &Fields, new: &Fields, now: Stamp) {
+        let names: HashSet<_> = old.keys().chain(new.keys()).collect();
+        for name in names.into_iter().filter(|name| old.get(*name) != new.get(*name)) {
+            let stamp = self.extra_stamps.entry(name.clone()).or_default();
+            *stamp = after(*stamp, now);
+        }
     }
 
     fn stamp_edits(&mut self, old: &Account, new: &Account, now: Stamp) {
@@ -183,7 +203,11 @@ impl Marks {
         for (entry, place) in places.iter().flat_map(|(all, at)| all.iter().map(|e| (e, *at))) {
             let mark = self.held.entry(entry.id).or_default();
             match before.remove(&entry.id) {
-                Some(old) => mark.stamp_edits(&old.account, &entry.account, now),
+                Some(old) if old == entry => {}
+                Some(old) => {
+                    mark.stamp_edits(&old.account, &entry.account, now);
+                    mark.stamp_extras(&old.extras.fields(), &entry.extras.fields(), now);
+                }
                 None => drop(added.insert(&entry.account.secret)),
             }
             if let Some(counter) = entry.account.params.kind.counter() {

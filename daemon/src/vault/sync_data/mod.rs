@@ -9,11 +9,11 @@ mod salts;
 
 use std::collections::BTreeSet;
 
-use flauth_otp::SecretText;
-use flauth_proto::{
+use flauth_common::{
     Error,
     sync::{Phone, Proxies, Remote, SyncError},
 };
+use flauth_otp::SecretText;
 use serde::{Deserialize, Serialize};
 
 use self::marks::Marks;

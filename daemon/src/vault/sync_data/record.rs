@@ -1,11 +1,17 @@
 //! What the machines know of one account. Every part only ever grows by `join`, which is what
 //! makes the merge commutative, associative and idempotent.
 
-use std::{cmp::Ordering, collections::BTreeSet};
+use std::{
+    cmp::{Ordering, Reverse},
+    collections::{BTreeMap, BTreeSet},
+};
 
+use flauth_common::AccountId;
 use flauth_otp::{Account, Details, Kind, Params, Secret};
-use flauth_proto::AccountId;
 use serde::{Deserialize, Serialize, Serializer};
+use serde_json::Value;
+
+use crate::vault::StoredExtras;
 
 /// When a field was edited: Unix milliseconds, but always above the stamp that it replaces.
 pub(crate) type Stamp = u64;
@@ -125,9 +131,35 @@ pub(crate) struct Body {
     pub(crate) note: Stamped<String>,
     pub(crate) favourite: Stamped<bool>,
     pub(crate) sites: Stamped<Vec<String>>,
+    /// The newer fields, by their names. One that is missing yields to any other, so a release that
+    /// passes over a field cannot erase it. One that was emptied is null.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) extras: BTreeMap<String, Stamped<Value>>,
 }
 
 impl Body {
+    /// `None` if a field has a type that no release gives it.
+    pub(crate) fn stored_extras(&self) -> Option<StoredExtras> {
+        let filled = self.extras.iter().filter(|(_, field)| !field.1.is_null());
+        StoredExtras::from_fields(
+            filled.map(|(name, field)| (name.clone(), field.1.clone())).collect(),
+        )
+    }
+
+    /// Between equal stamps the lower value wins, which keeps the earlier of two times of adding.
+    fn join_extras(&mut self, theirs: BTreeMap<String, Stamped<Value>>) {
+        let rank = |field: &Stamped<Value>| (field.0, Reverse(field.1.to_string()));
+        for (name, theirs) in theirs {
+            if self
+                .extras
+                .get(&name)
+                .is_none_or(|ours| *ours != theirs && rank(&theirs) > rank(ours))
+            {
+                self.extras.insert(name, theirs);
+            }
+        }
+    }
+
     fn take_in(&mut self, other: &Self) {
         for (ours, theirs) in [(&mut self.groups, &other.groups), (&mut self.sites, &other.sites)] {
             let missing = theirs.1.iter().filter(|item| !ours.1.contains(item));
@@ -177,6 +209,7 @@ impl Record {
                 raise(&mut ours.note, theirs.note);
                 raise(&mut ours.favourite, theirs.favourite);
                 raise(&mut ours.sites, theirs.sites);
+                ours.join_extras(theirs.extras);
             }
             (ours @ None, theirs) => *ours = theirs,
             (Some(_), None) => {}
@@ -204,7 +237,8 @@ impl Record {
     }
 
     pub(crate) fn account(&self) -> Option<Account> {
-        let Body { secret, issuer, name, groups, note, favourite, sites } = self.body.clone()?;
+        let Body { secret, issuer, name, groups, note, favourite, sites, .. } =
+            self.body.clone()?;
         let Series(mut params) = self.params.1;
         if let Kind::Hotp { counter } = &mut params.kind {
             *counter = self.counter.value();

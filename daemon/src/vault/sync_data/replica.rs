@@ -99,7 +99,10 @@ impl Replica {
                     }
                     None => record.presence.place == Place::Destroyed && params.validate().is_ok(),
                 };
-                holds_account && !record.ids.is_empty() && params == params.without_counter()
+                holds_account
+                    && record.body.iter().all(|body| body.stored_extras().is_some())
+                    && !record.ids.is_empty()
+                    && params == params.without_counter()
             })
         })
     }

@@ -2,8 +2,8 @@
 //! so that a machine which never had one knows it too.
 
 use data_encoding::HEXLOWER;
+use flauth_common::Error;
 use flauth_otp::SecretText;
-use flauth_proto::Error;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 

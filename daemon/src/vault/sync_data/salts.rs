@@ -1,7 +1,7 @@
 //! Which of two sync passwords is the newer. A new password always comes with a new salt, and a
 //! file shows its salt to whoever cannot open it.
 
-use flauth_proto::Error;
+use flauth_common::Error;
 use serde::{Deserialize, Serialize};
 
 use super::{Keys, retired::Retired};

@@ -7,7 +7,11 @@ use image::{
 };
 use memchr::memmem;
 
-use crate::files::{FileError, Limit, limits::MAX_PIXELS};
+use crate::files::{
+    FileError, Limit,
+    limits::MAX_PIXELS,
+    signature::{is_picture, picture_extension},
+};
 
 const TOO_LARGE: FileError = FileError::Beyond(Limit::PictureSize);
 const UNDECODABLE: FileError = FileError::Damaged("the picture cannot be decoded");
@@ -15,22 +19,7 @@ const UNDECODABLE: FileError = FileError::Damaged("the picture cannot be decoded
 const MIN_CHARGED_PIXELS: u64 = 256 * 256;
 
 fn format(file: &[u8]) -> Option<ImageFormat> {
-    let is_at = |offset, mark| file.get(offset..).is_some_and(|rest: &[u8]| rest.starts_with(mark));
-    // Text may start with `BM` too, but not go on with the size of a bitmap's header.
-    let is_bitmap = matches!(file.get(14..18), Some([12 | 40 | 52 | 56 | 64 | 108 | 124, 0, 0, 0]));
-    [
-        (is_at(0, b"\x89PNG"), ImageFormat::Png),
-        (is_at(0, b"\xff\xd8\xff"), ImageFormat::Jpeg),
-        (is_at(0, b"RIFF") && is_at(8, b"WEBP"), ImageFormat::WebP),
-        (is_at(0, b"GIF87a") || is_at(0, b"GIF89a"), ImageFormat::Gif),
-        (is_at(0, b"BM") && is_bitmap, ImageFormat::Bmp),
-    ]
-    .into_iter()
-    .find_map(|(is_it, format)| is_it.then_some(format))
-}
-
-pub(crate) fn is_picture(file: &[u8]) -> bool {
-    format(file).is_some()
+    ImageFormat::from_extension(picture_extension(file)?)
 }
 
 /// Whether the mark that starts a frame is there more than once.

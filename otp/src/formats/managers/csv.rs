@@ -92,8 +92,7 @@ pub(crate) const FORMATS: &[Format] = &formats![
         title: "name",
         group: "folder",
         without_otp: Some(
-            "this is a NordPass export, which has no column of one-time passwords; set each \
-             account up again, or give its key to `flauthctl add`",
+            crate::files::unsupported::NORDPASS,
         ),
         ..USUAL
     },

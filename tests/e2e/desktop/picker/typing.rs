@@ -9,7 +9,9 @@ use crate::{
         panel::Notifier,
         rig::sway_with,
     },
-    support::{Bus, Home, PASSPHRASE, Run, Screen, Seat, codes_since, unix_now, wait_until},
+    support::{
+        Bus, Home, PASSPHRASE, Run, Screen, Seat, WINDOW, codes_since, unix_now, wait_until,
+    },
 };
 
 const STEAM: &str = "otpauth://totp/Steam:ana?secret=NNSXG5DSMVWC2NBS&encoder=steam";
@@ -69,11 +71,15 @@ fn another_window_gets_no_key_and_a_setting_makes_it_always_copy() {
     at_desk(Home::with_accounts(&[VPN]), |desk| {
         let (home, notifier) = (desk.home, Notifier::start(desk.bus));
         let (bystander, origin) = (home.open_field(), home.open_field());
-        let mut picker = pick(desk, "Search");
+        let log = fs::File::create(home.path("picker.log")).unwrap();
+        let mut picker = home.command(WINDOW).arg("pick").stderr(log).background();
+        desk.await_focus("Search");
         drop(origin);
         home.keys("Return");
         assert!(picker.wait().success());
         notifier.wait_for("The focus had moved, so the code was copied.");
+        let log = fs::read_to_string(home.path("picker.log")).unwrap();
+        assert!(log.contains("the code was not typed") && !log.contains(&code_of(VPN)), "{log}");
         bystander.await_focus(true);
         assert_eq!((bystander.clipboard(), bystander.text()), (code_of(VPN), String::new()));
 

@@ -2,9 +2,10 @@
 
 use std::fs;
 
+use super::{LASTING, lasting_code};
 use crate::{
     desktop::{desk::at_desk, rig::Xvfb},
-    support::{GITHUB, Home, Output, Run, Seat, WINDOW},
+    support::{GITHUB, Home, Output, PASSPHRASE, Run, SECRET, Seat, WINDOW},
 };
 
 #[track_caller]
@@ -52,6 +53,32 @@ fn a_missing_font_or_library_is_named() {
         let failure = home.command("unshare").args(["--mount", "sh", "-c", &hide]).run();
         assert_clear(failure, &format!("needs the library {library}"));
     }
+}
+
+#[test]
+#[ignore = "window: needs a desk"]
+fn its_log_tells_what_it_did_and_holds_no_secret_code_or_name() {
+    at_desk(Home::with_accounts(&[GITHUB, LASTING]), |desk| {
+        let (home, log) = (desk.home, desk.home.path("window.log"));
+        let mut command = home.command(WINDOW);
+        let _window =
+            command.env("FLAUTH_LOG", "trace").stderr(fs::File::create(&log).unwrap()).background();
+        desk.await_focus("Search");
+        desk.await_text("Zebra");
+        home.command(WINDOW).arg(GITHUB).run().ok();
+        desk.press("Add");
+        desk.await_text("You have this account already");
+        home.ctl(&["lock"]).ok();
+        desk.type_into("Passphrase", &format!("{PASSPHRASE}\n"));
+        desk.await_focus("Search");
+        let log = fs::read_to_string(log).unwrap();
+        for event in ["started", "Link(", "Found(", "Duplicate", "Locked"] {
+            assert!(log.contains(event), "{event} in {log}");
+        }
+        for private in [SECRET, PASSPHRASE, "GitHub", "Zebra", "zoe", &lasting_code()] {
+            assert!(!log.contains(private), "{private} in {log}");
+        }
+    });
 }
 
 #[test]

@@ -22,15 +22,22 @@ pub(crate) trait Typist: Send {
     fn type_code(&mut self, code: &str) -> Result<(), Untyped>;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Debug)]
 pub(crate) enum Untyped {
     FocusMoved,
-    Failed,
+    /// The cause is for the log, and holds nothing of the code.
+    Failed(String),
 }
 
 impl<E: std::error::Error> From<E> for Untyped {
-    fn from(_: E) -> Self {
-        Self::Failed
+    fn from(cause: E) -> Self {
+        Self::Failed(cause.to_string())
+    }
+}
+
+impl Untyped {
+    fn because(cause: &str) -> Self {
+        Self::Failed(cause.to_owned())
     }
 }
 

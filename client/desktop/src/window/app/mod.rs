@@ -20,7 +20,7 @@ use flauth_client::{
         settings,
     },
 };
-use flauth_proto::{
+use flauth_common::{
     AccountId, AccountInfo, Error, Methods, Paths, State, Status, settings::Settings,
 };
 use slint::{ComponentHandle, SharedString, Timer, VecModel, winit_030::WinitWindowAccessor};
@@ -34,7 +34,7 @@ use crate::{
     ui::{Action, Banner, Block, Command, ListModel, MainWindow, PageModel, Screen, Toast},
 };
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Phase {
     Stopped,
     NoVault,
@@ -64,7 +64,7 @@ pub(crate) struct App {
     pub(crate) ui: MainWindow,
     pub(crate) paths: Paths,
     pub(crate) service_files: &'static ServiceFiles,
-    pub(crate) settings: Cell<Settings>,
+    settings: RefCell<Settings>,
     pub(crate) snapshot: RefCell<Snapshot>,
     pub(crate) follower: RefCell<Follower>,
     pub(crate) board: RefCell<Board>,
@@ -127,7 +127,7 @@ impl App {
             ui,
             paths,
             service_files,
-            settings: settings.into(),
+            settings: RefCell::default(),
             snapshot: Snapshot::Stopped(None).into(),
             follower: follower.into(),
             places: RefCell::default(),
@@ -178,21 +178,25 @@ impl App {
         self.snapshot.borrow().status().cloned()
     }
 
+    pub(crate) fn settings(&self) -> Settings {
+        self.settings.borrow().clone()
+    }
+
     pub(crate) fn methods(&self) -> Methods {
         self.status().map(|status| status.methods).unwrap_or_default()
     }
 
     pub(crate) fn clear_after(&self) -> Duration {
         let settled = self.status().map(|status| status.clear_clipboard_after);
-        settled.unwrap_or(self.settings.get().clear_clipboard_after)
+        settled.unwrap_or(self.settings().clear_clipboard_after)
     }
 
     pub(crate) fn accounts(&self) -> Arc<[AccountInfo]> {
-        Arc::clone(self.board.borrow().listing.all())
+        Arc::clone(self.board.borrow().list.listing.all())
     }
 
     pub(crate) fn account(&self, id: AccountId) -> Result<AccountInfo, Error> {
-        self.board.borrow().find(id).cloned().ok_or(Error::NoMatch)
+        self.board.borrow().list.find(id).cloned().ok_or(Error::NoMatch)
     }
 
     pub(crate) fn follow(&self, snapshot: Snapshot) {
@@ -205,6 +209,7 @@ impl App {
             None => {}
         }
         if self.phase() != before {
+            tracing::info!(now = ?self.phase(), "the vault's state has changed");
             // A new daemon, or a new unlock, knows nothing of this window.
             self.presence.leave();
             self.tell_presence();
@@ -227,11 +232,11 @@ impl App {
     }
 
     pub(crate) fn apply(&self, settings: Settings) {
-        self.settings.set(settings);
-        shell::dress(&self.ui.global(), settings.window);
+        shell::dress(&self.ui.global(), &settings.window);
         let is_hidden = settings.window.hide_from_capture;
         self.ui.window().with_winit_window(|window| window.set_content_protected(is_hidden));
         self.board.borrow_mut().hides_codes = settings.window.hide_codes;
+        self.settings.replace(settings);
         self.board.borrow().name_filters();
         self.repaint();
     }

@@ -2,7 +2,7 @@
 
 use std::{rc::Rc, time::Duration};
 
-use flauth_proto::AccountId;
+use flauth_common::AccountId;
 use slint::{ComponentHandle, TimerMode, winit_030::WinitWindowAccessor};
 
 use super::{App, Input, Phase};

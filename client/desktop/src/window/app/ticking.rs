@@ -3,7 +3,7 @@
 use std::{sync::mpsc, time::Duration};
 
 use flauth_client::text;
-use flauth_proto::{AccountInfo, Preview, Request};
+use flauth_common::{AccountInfo, Preview};
 use slint::{ComponentHandle, TimerMode, winit_030::WinitWindowAccessor};
 
 use super::{App, Phase};
@@ -24,8 +24,10 @@ impl App {
     /// The answer is quick as a rule, and a moment's wait for it saves drawing the rows twice.
     fn fetch(&self, accounts: Vec<AccountInfo>) {
         let (asked, answer) = mpsc::channel();
-        let request = Request::Preview { ids: accounts.iter().map(|account| account.id).collect() };
-        self.presence.run(move |link| _ = asked.send(link.call(&request).unwrap_or_default()));
+        let ids: Vec<_> = accounts.iter().map(|account| account.id).collect();
+        self.presence.run(move |link| {
+            _ = asked.send(link.call(|daemon| daemon.preview(ids.clone())).unwrap_or_default())
+        });
         if let Ok(previews) = answer.recv_timeout(CODE_WAIT) {
             return self.learn(&accounts, previews);
         }

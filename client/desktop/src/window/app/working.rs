@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use flauth_client::connection::{self, ClientError};
-use flauth_proto::{AccountInfo, FromReply, Request};
+use flauth_client::connection::{ClientError, Connection, as_owner};
 use futures_lite::future;
 use slint::SharedString;
 
@@ -66,16 +65,17 @@ impl App {
 
     /// For a next step that needs a change of ours to show, whose news may still be on its way.
     pub(crate) async fn catch_up(&self) -> Flow<()> {
-        let accounts: Vec<AccountInfo> = self.call(Request::List { query: String::new() }).await?;
+        let accounts = self.call(|daemon| daemon.list("")).await?;
         self.board.borrow_mut().set_accounts(accounts.into());
         self.repaint();
         Ok(())
     }
 
-    pub(crate) async fn call<T: FromReply + Send + 'static>(
+    /// Runs a task on a connection of its own.
+    pub(crate) async fn call<T: Send + 'static>(
         &self,
-        request: Request,
+        task: impl FnOnce(&mut Connection) -> Result<T, ClientError> + Send + 'static,
     ) -> Result<T, ClientError> {
-        self.work(tr!("Working…"), move || connection::call(&request)).await
+        self.work(tr!("Working…"), move || as_owner(task)).await
     }
 }

@@ -1,8 +1,11 @@
 //! One account: its details, its settings and its QR code.
 
-use flauth_client::{connection::ClientError, text};
+use flauth_client::{
+    connection::{ClientError, Connection},
+    text,
+};
+use flauth_common::{AccountId, AccountInfo, Edit, Error, ParamsEdit, Target};
 use flauth_otp::{Account, Details, Params, qr, uri};
-use flauth_proto::{AccountId, AccountInfo, Edit, Error, ParamsEdit, Request, Target};
 use image::imageops::{self, FilterType};
 use slint::{Image, Rgb8Pixel, SharedPixelBuffer};
 
@@ -131,16 +134,16 @@ fn changes(shown: &Shown<Action>, opened: &Details) -> Edit {
 
 async fn send(app: &App, id: AccountId, edit: Edit) -> Result<(), ClientError> {
     if edit != Edit::default() {
-        app.call::<AccountInfo>(Request::Edit { target: Target::Id(id), edit }).await?;
+        app.call(move |daemon| daemon.edit(id, edit)).await?;
     }
     Ok(())
 }
 
 async fn step(app: &App, id: AccountId, by: isize) -> Flow<()> {
     app.board.borrow_mut().bring_into_view(id);
-    let from = app.board.borrow().listing.selected();
+    let from = app.board.borrow().list.listing.selected();
     let to = from.saturating_add_signed(by);
-    let moves = app.board.borrow().destination(from, to).is_some();
+    let moves = app.board.borrow().list.destination(from, to).is_some();
     reorder(app, from, to).await?;
     app.toast(&tr!("It is number {place} in the list.", place = if moves { to } else { from } + 1));
     Ok(())
@@ -148,14 +151,14 @@ async fn step(app: &App, id: AccountId, by: isize) -> Flow<()> {
 
 /// By places in the list as it shows.
 pub(super) async fn reorder(app: &App, from: usize, to: usize) -> Flow<()> {
-    let Some((id, position)) = app.board.borrow().destination(from, to) else { return Ok(()) };
-    app.board.borrow_mut().listing.select(from);
-    app.call::<AccountInfo>(Request::Move { target: Target::Id(id), position }).await?;
+    let Some((id, position)) = app.board.borrow().list.destination(from, to) else { return Ok(()) };
+    app.board.borrow_mut().list.listing.select(from);
+    app.call(move |daemon| daemon.reorder(Target::Id(id), position)).await?;
     app.catch_up().await
 }
 
 pub(super) async fn remove(app: &App, id: AccountId) -> Flow<()> {
-    let removed: AccountInfo = app.call(Request::Remove { target: Target::Id(id) }).await?;
+    let removed = app.call(move |daemon| daemon.remove(id)).await?;
     app.toast_with_undo(&tr!("{name} is in the trash.", name = rows::label(&removed.details)), id);
     Ok(())
 }
@@ -180,13 +183,13 @@ pub(super) async fn edit_params(app: &App, id: AccountId) -> Flow {
         } else if let Some(Params { kind, algorithm, digits }) = params::read(&mut shown, chosen) {
             // A counter that was not edited may have moved on meanwhile.
             let kind = Some(kind).filter(|kind| *kind != before.kind);
-            let request = move |credential| {
+            let request = move |daemon: &mut Connection, credential| {
                 let (algorithm, digits) = (Some(algorithm), Some(digits));
                 let params = Some(ParamsEdit { credential, kind, algorithm, digits });
-                Request::Edit { target: Target::Id(id), edit: Edit { params, ..Edit::default() } }
+                daemon.edit(id, Edit { params, ..Edit::default() })
             };
             let mut proof = Proof::new(app, tr!("This changes the account's codes."));
-            if app.attempt(proof.call::<AccountInfo>(request)).await?.is_some() {
+            if app.attempt(proof.call(request)).await?.is_some() {
                 return Ok(Next::Back);
             }
         }
@@ -194,14 +197,15 @@ pub(super) async fn edit_params(app: &App, id: AccountId) -> Flow {
 }
 
 pub(super) async fn qr_code(app: &App, id: AccountId) -> Flow {
-    let request = move |credential| Request::Export { credential, target: Some(Target::Id(id)) };
     let mut proof = Proof::new(app, tr!("The QR code holds the account's secret."));
-    let account = proof.call::<Vec<Account>>(request).await?.pop().ok_or(Error::NoMatch)?;
+    let export =
+        proof.call(move |daemon, credential| daemon.export(credential, Some(Target::Id(id))));
+    let account = export.await?.pop().ok_or(Error::NoMatch)?;
     drop(proof);
     let picture = draw(&account)
         .ok_or(Trouble::new(tr!("The account's names are too long for a QR code.")))?;
     let mut page = Page::new(tr!("QR code"));
-    page.account_row(&account.details);
+    page.account_row(&app.account(id)?);
     page.picture(tr!("QR code"), picture);
     page.notice(Tone::Caution, tr!("Whoever sees this can make your codes for good."));
     if account.params != Params::default() {

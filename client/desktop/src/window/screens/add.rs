@@ -3,17 +3,17 @@
 use std::{rc::Rc, time::Duration};
 
 use flauth_client::{
-    connection::Connection,
+    connection::as_owner,
     tasks::{
         add,
         import::{Opened, Source},
     },
 };
+use flauth_common::{AccountId, AddOutcome, Error};
 use flauth_otp::{
     Account, Details, Params, SecretText,
     import::{self as read, Body, Contents, FileError},
 };
-use flauth_proto::{AccountId, AddOutcome, Error, Role};
 use slint::ComponentHandle;
 use zeroize::Zeroizing;
 
@@ -198,15 +198,15 @@ pub(super) async fn offer(app: &App, found: &Opened) -> Flow {
         return import::preview(app, vec![found.clone()]).await;
     }
     let account = match (entries.as_slice(), skipped.first()) {
-        ([], Some(skipped)) => return Err(import::reason(skipped.reason).into()),
+        ([], Some(skipped)) => return Err(skipped.reason.into()),
         ([only], None) => &only.account,
         _ => {
             let mut page = Page::new(tr!("Which account?"));
             for entry in entries {
-                page.account_row(&entry.account.details).opens(Some(&entry.account));
+                page.names_row(&entry.account.details).opens(Some(&entry.account));
             }
             for skipped in skipped {
-                page.notice(Tone::Caution, &import::reason(skipped.reason).sentence);
+                page.notice(Tone::Caution, &Trouble::from(skipped.reason).sentence);
             }
             page.button(tr!("Add all"), None);
             match app.ask(page).await? {
@@ -216,9 +216,9 @@ pub(super) async fn offer(app: &App, found: &Opened) -> Flow {
         }
     };
     let mut page = Page::new(tr!("Add this account?"));
-    page.account_row(&account.details);
+    page.names_row(&account.details);
     add_names(&mut page, &account.details, false);
-    findings::add_warnings(&mut page, found.contents.warnings.iter().map(ToString::to_string));
+    findings::add_warnings(&mut page, found.contents.warnings.iter().map(Trouble::plain));
     page.button(tr!("Cancel"), false);
     page.primary(tr!("Add"), true);
     let mut shown = app.show(page);
@@ -319,7 +319,7 @@ async fn with_key(app: &App, key: &SecretText) -> Flow<Place> {
 }
 
 async fn store(app: &App, account: Account) -> Flow<AccountId> {
-    let add = move || add::add(&mut Connection::open(Role::Owner)?, account);
+    let add = move || as_owner(|daemon| add::add(daemon, account));
     match app.work(tr!("Saving…"), add).await? {
         AddOutcome::Added { id, .. } => {
             app.board.borrow_mut().bring_into_view(id);

@@ -22,14 +22,14 @@ pub(super) async fn agree(app: &App, mut page: Page<bool>, trial: &Report) -> Fl
             "To be added: {accounts}",
             accounts = words::accounts(trial.added.len())
         ));
-        page.rows(&trial.added, |page, item| _ = page.account_row(&details(item)));
+        page.rows(&trial.added, |page, item| _ = page.names_row(&details(item)));
     }
     if !trial.duplicates.is_empty() {
         page.heading(&tr!(
             "Here already: {accounts}",
             accounts = words::accounts(trial.duplicates.len())
         ));
-        page.rows(&trial.duplicates, |page, item| _ = page.account_row(&details(item)));
+        page.rows(&trial.duplicates, |page, item| _ = page.names_row(&details(item)));
     }
     if trial.restored_to_trash > 0 {
         let accounts = words::accounts(trial.restored_to_trash);
@@ -62,7 +62,7 @@ pub(super) async fn conclude(app: &App, report: &Report, opened: &[Opened]) -> F
 
 /// All that did not come through as it was.
 fn add_findings<A>(page: &mut Page<A>, report: &Report) {
-    add_warnings(page, report.warnings.iter().cloned());
+    add_warnings(page, report.warnings.iter().map(Trouble::from));
     if report.trashed > 0 {
         let accounts = words::accounts(report.trashed);
         page.notice(
@@ -74,16 +74,14 @@ fn add_findings<A>(page: &mut Page<A>, report: &Report) {
         page.heading(&tr!("Cannot be imported: {count}", count = report.skipped.len()));
     }
     page.rows(&report.skipped, |page, Item { place, account, reason, .. }| {
-        let reason = Trouble::from_message(reason.as_deref().unwrap_or_default()).sentence;
+        let reason = reason.map(|reason| Trouble::from(reason).sentence).unwrap_or_default();
         let title = rows::shown(if account.is_empty() { place } else { account });
         page.row(icon::ALERT_OUTLINE, &title, &reason).tone(Tone::Caution);
     });
 }
 
-pub(super) fn add_warnings<A>(page: &mut Page<A>, warnings: impl Iterator<Item = String>) {
-    page.rows(warnings, |page, warning| {
-        page.notice(Tone::Caution, &Trouble::from_message(&warning).sentence);
-    });
+pub(super) fn add_warnings<A>(page: &mut Page<A>, warnings: impl Iterator<Item = Trouble>) {
+    page.rows(warnings, |page, warning| _ = page.notice(Tone::Caution, &warning.sentence));
 }
 
 fn details(item: &Item) -> Details {

@@ -1,7 +1,7 @@
 //! The first run: a way in, the recovery key, the first accounts, and what else is worth having.
 
 use flauth_client::{
-    connection::call,
+    connection::as_owner,
     system::shortcut::DEFAULT_KEYS,
     tasks::{
         key_reminder, service,
@@ -9,7 +9,6 @@ use flauth_client::{
     },
     text,
 };
-use flauth_proto::{NewKeys, Request};
 
 use super::{
     settings::{self, backups, sync},
@@ -29,7 +28,7 @@ pub(crate) async fn welcome(app: &App) -> Flow<()> {
     let hero = [icon::SHIELD_KEY_OUTLINE, tr!("Welcome to Flauth"), text];
     let method = way_in::choose(app, hero, false).await?;
     let paths = app.paths.clone();
-    let init = move || key_reminder::around(&paths, || call::<NewKeys>(&Request::Init { method }));
+    let init = move || key_reminder::around(&paths, || as_owner(|daemon| daemon.init(method)));
     let keys = app.work(tr!("Working…"), init).await?;
     let mut places = app.places.borrow_mut();
     places.splice(0..0, [Place::Offers, Place::FirstAccounts]);

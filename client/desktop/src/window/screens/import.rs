@@ -3,12 +3,11 @@
 use std::{path::PathBuf, sync::Arc};
 
 use flauth_client::{
-    connection::Connection,
+    connection::as_owner,
     tasks::import::{self, Opened, Source},
     text,
 };
-use flauth_otp::import::{Body, Contents, Encrypted, Reason};
-use flauth_proto::Role;
+use flauth_otp::import::{Body, Contents, Encrypted};
 
 use super::{files, findings, restore};
 use crate::{
@@ -136,16 +135,9 @@ pub(super) async fn preview(app: &App, opened: Vec<Opened>) -> Flow {
     let run = |dry_run| {
         let opened = Arc::clone(&opened);
         app.work(tr!("Working…"), move || {
-            import::add(&mut Connection::open(Role::Owner)?, &opened, dry_run)
+            as_owner(|daemon| import::add(daemon, &opened, dry_run))
         })
     };
     findings::agree(app, Page::new(tr!("Import")), &run(true).await?).await?;
     findings::conclude(app, &run(false).await?, &opened).await
-}
-
-pub(super) fn reason(reason: Reason) -> Trouble {
-    match reason {
-        Reason::Account(error) => error.into(),
-        other => Trouble::from_message(&other.to_string()),
-    }
 }

@@ -1,7 +1,7 @@
 //! What the list's buttons and keys do. Searching and selecting are the board's.
 
-use flauth_client::tasks::{backup, key_reminder};
-use flauth_proto::{AccountInfo, Edit, Request, Target};
+use flauth_client::tasks::key_reminder;
+use flauth_common::{AccountInfo, Edit, Warning};
 
 use super::{account, taking};
 use crate::{
@@ -28,7 +28,7 @@ pub(crate) async fn show(app: &App) -> Flow {
         let input = app.input().await;
         let (position, selected) = {
             let board = app.board.borrow();
-            (board.listing.selected(), board.selected().cloned())
+            (board.list.listing.selected(), board.list.selected().cloned())
         };
         let place = match (input, selected) {
             (Input::Copy(id), _) => taking::copy_code(app, id).await.map(|()| None)?,
@@ -61,7 +61,7 @@ async fn act(
         Command::Details => return Ok(Some(Place::Account(account.id))),
         Command::Favourite => {
             let edit = Edit { favourite: Some(!account.details.favourite), ..Edit::default() };
-            app.call::<AccountInfo>(Request::Edit { target: Target::Id(account.id), edit }).await?;
+            app.call(move |daemon| daemon.edit(account.id, edit)).await?;
         }
         Command::Remove => account::remove(app, account.id).await?,
         Command::MoveUp => account::reorder(app, position, position.saturating_sub(1)).await?,
@@ -74,22 +74,23 @@ async fn act(
 /// The most pressing trouble, and where it is mended.
 fn banner(app: &App) -> Option<(Banner, Place)> {
     if key_reminder::is_due(&app.paths) {
-        let text = tr!(
-            "You may not have kept your recovery key. Without it, a forgotten PIN loses every account."
-        );
+        let text = Trouble::from(Warning::RecoveryKeyUnchecked).sentence;
         return Some((
             Banner { text: text.into(), action: tr!("Check your copy").into() },
             Place::UncheckedKey,
         ));
     }
-    let Some(warning) = app.status()?.warnings.into_iter().next() else {
+    let status = app.status()?;
+    let Some(warning) = status.warnings.first() else {
         let is_due = !app.accounts().is_empty()
-            && !backup::has_backups_or_sync(&app.paths)
+            && [status.has_backups, status.has_sync] == [Some(false); 2]
             && reminder::is_wanted_of_backups(&app.paths);
         let (text, action) = (tr!("Your accounts have no backup.").into(), tr!("Backups").into());
         return is_due.then_some((Banner { text, action }, Place::Backups));
     };
-    let Trouble { sentence, remedy } = Trouble::from_message(&warning);
-    let remedy = remedy.unwrap_or(Remedy::Health);
+    let Trouble { sentence, remedy } = warning.into();
+    // Only a daemon that is left running from release 0.1.0 gives a warning with no cause.
+    let is_old = matches!(warning, flauth_common::Worded::Plain(_));
+    let remedy = remedy.unwrap_or(if is_old { Remedy::Restart } else { Remedy::Health });
     Some((Banner { text: sentence.into(), action: remedy.button().into() }, remedy.into()))
 }

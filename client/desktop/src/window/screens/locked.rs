@@ -7,14 +7,14 @@ use std::{
 };
 
 use flauth_client::{
-    connection::{ClientError, Connection},
+    connection::{ClientError, Connection, as_owner},
     tasks::{
         live::Snapshot,
         unlock::{self, takes_typing},
     },
     text,
 };
-use flauth_proto::{Credential, Error, Generation, Request, Role, Status, Unlocked};
+use flauth_common::{Credential, Error, Generation, Status, Unlocked};
 use futures_lite::future::or;
 
 use super::taking;
@@ -154,14 +154,14 @@ fn page(
         page.link(tr!("Use a fingerprint"), Action::UseFinger);
     }
     for warning in &status.warnings {
-        page.notice(Tone::Caution, &Trouble::from_message(warning).sentence);
+        page.notice(Tone::Caution, &Trouble::from(warning).sentence);
     }
     page.primary(tr!("Unlock"), Action::Unlock);
     page.without_back().on_change(Action::Changed)
 }
 
 async fn submit(app: &App, credential: Credential) -> Result<Unlocked, ClientError> {
-    let unlock = move || unlock::submit(&mut Connection::open(Role::Owner)?, credential);
+    let unlock = move || as_owner(|daemon| unlock::submit(daemon, credential));
     app.work(tr!("Unlocking…"), unlock).await
 }
 
@@ -241,8 +241,8 @@ async fn offer_generation(app: &App, restorable: Option<Generation>) -> Flow<()>
     let mut page = Page::hero(icon::HISTORY, title, &text).with_tone(Tone::Caution).without_back();
     page.primary(tr!("Go back to that copy"), ());
     app.ask(page).await?;
-    app.call::<Generation>(Request::RestoreVault).await?;
-    let status = app.call::<Status>(Request::Status).await?;
+    app.call(Connection::restore_vault).await?;
+    let status = app.call(Connection::status).await?;
     app.follow(Snapshot::Running { status, accounts: [].into() });
     // To the PIN.
     Err(Stop::Back)

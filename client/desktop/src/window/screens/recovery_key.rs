@@ -8,8 +8,8 @@ use flauth_client::{
     },
     text,
 };
+use flauth_common::Credential;
 use flauth_otp::SecretText;
-use flauth_proto::{Credential, NewKeys, Request, Unlocked};
 use zeroize::Zeroizing;
 
 use super::{files, settings, taking};
@@ -135,7 +135,7 @@ pub(super) async fn check_or_replace(app: &App) -> Flow {
     while shown.next().await? {
         let key = shown.secret(KEY);
         let credential = Credential::Recovery(key.clone());
-        match app.call::<Unlocked>(Request::Unlock { credential }).await {
+        match app.call(|daemon| daemon.unlock(credential)).await {
             Ok(_) => {
                 key_reminder::clear(&app.paths);
                 return confirmed(app, &key).await;
@@ -169,7 +169,7 @@ pub(super) async fn replace(app: &App) -> Flow {
     let (paths, mut proof) =
         (app.paths.clone(), Proof::new(app, tr!("This replaces the vault's keys.")));
     let keys = proof.run(tr!("Working…"), move |daemon, credential| {
-        key_reminder::around(&paths, || daemon.call::<NewKeys>(&Request::Rekey { credential }))
+        key_reminder::around(&paths, || daemon.rekey(credential))
     });
     Ok(Next::Replace(Place::RecoveryKey(keys.await??.recovery_key)))
 }

@@ -3,14 +3,13 @@
 use std::{path::PathBuf, sync::Arc};
 
 use flauth_client::{
-    connection::Connection,
+    connection::as_owner,
     tasks::{
         import::Source,
         restore::{Backups, is_wrong_key},
     },
 };
 use flauth_otp::SecretText;
-use flauth_proto::Role;
 
 use super::{files, findings};
 use crate::{
@@ -62,7 +61,7 @@ pub(super) async fn open(app: &App, backups: Backups) -> Flow {
     let run = |key: SecretText, dry_run| {
         let backups = Arc::clone(&backups);
         app.work(tr!("Working…"), move || {
-            backups.restore(&mut Connection::open(Role::Owner)?, &key, dry_run)
+            as_owner(|daemon| backups.restore(daemon, &key, dry_run))
         })
     };
     loop {

@@ -16,7 +16,7 @@ pub(crate) async fn show(app: &App) -> Flow<()> {
         let text = tr!("Its background service is not running. Your accounts are safe.");
         let mut page = Page::hero(icon::POWER, tr!("Flauth has stopped"), text);
         if let Snapshot::Stopped(Some(reason)) = &*app.snapshot.borrow() {
-            page.notice(Tone::Danger, &Trouble::from_message(reason).sentence);
+            page.notice(Tone::Danger, &Trouble::from(&**reason).sentence);
         }
         page.primary(tr!("Start"), true);
         page.without_back().on_change(false)

@@ -3,12 +3,12 @@
 use std::time::{Duration, Instant};
 
 use flauth_client::{
-    connection::call,
+    connection::as_owner,
     tasks::copy::{self, Clipboard, Fetched},
     text,
 };
+use flauth_common::{AccountId, Target, WhichCode};
 use flauth_otp::SecretText;
-use flauth_proto::{AccountId, Code, Request, Target, WhichCode};
 use slint::ComponentHandle;
 
 use crate::{
@@ -32,16 +32,15 @@ pub(super) async fn copy_code(app: &App, id: AccountId) -> Flow<()> {
     if is_counted && app.last_copy.get().is_some_and(|at| at.elapsed() < DOUBLE_CLICK) {
         return Ok(());
     }
+    let get = move |which| as_owner(|daemon| daemon.get(Target::Id(id), which));
     let fetch = move || match copy::fetch(id, text::CARRYING_TIME)? {
-        Fetched::Ready(code) => Ok(code),
+        Fetched::Ready(code) => Ok(*code),
         Fetched::EndsIn(left) if left.as_secs() == 0 => {
             // Asked for now, the next could be the one after it.
             std::thread::sleep(left);
-            call::<Code>(&Request::Get { target: Target::Id(id), which: WhichCode::Current })
+            get(WhichCode::Current)
         }
-        Fetched::EndsIn(_) => {
-            call(&Request::Get { target: Target::Id(id), which: WhichCode::Next })
-        }
+        Fetched::EndsIn(_) => get(WhichCode::Next),
     };
     let code = app.work(tr!("Copying…"), fetch).await?;
     let (name, validity) = (rows::label(&code.account.details), code.validity);

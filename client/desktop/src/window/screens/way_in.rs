@@ -1,14 +1,14 @@
 //! Choosing how the vault unlocks.
 
 use flauth_client::{
-    connection::{ClientError, Connection},
+    connection::{ClientError, as_owner},
     tasks::{
         Failure,
         keyring::{self, Readiness},
     },
 };
+use flauth_common::{Credential, Error, KeyringError, Method, MethodChange};
 use flauth_otp::SecretText;
-use flauth_proto::{Credential, Error, KeyringError, Method, MethodChange, Methods, Request, Role};
 
 use super::settings::tpm;
 use crate::{
@@ -60,8 +60,7 @@ pub(super) async fn choose(app: &App, hero: [&str; 3], can_go_back: bool) -> Flo
 
 async fn probe(app: &App, may_ask: bool) -> Flow<Readiness> {
     let _hold = app.hold();
-    let probe =
-        move || keyring::probe(&mut Connection::open(Role::Owner)?, may_ask.then_some(|| ()));
+    let probe = move || as_owner(|daemon| keyring::probe(daemon, may_ask.then_some(|| ())));
     Ok(app.work(tr!("Looking for the keyring…"), probe).await?)
 }
 
@@ -155,9 +154,8 @@ pub(super) async fn apply(
     let mut proof =
         Proof::new(app, tr!("This changes the way in, so give the present one.")).or_given(given);
     let wanted = change.clone();
-    let changed = proof.run(tr!("Working…"), |daemon, credential| {
-        Ok(daemon.call::<Methods>(&Request::ChangeMethod { credential, change })?)
-    });
+    let changed = proof
+        .run(tr!("Working…"), |daemon, credential| Ok(daemon.change_method(credential, change)?));
     match (changed.await?, wanted) {
         // As when the vault has moved to a computer without a chip.
         (

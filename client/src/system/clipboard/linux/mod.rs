@@ -31,7 +31,7 @@ const KEEPER_VARIABLES: [&str; 7] = [
     "PATH",
     "LD_LIBRARY_PATH",
 ];
-const SILENT: &str = "the display does not answer. Try again, or run `flauthctl doctor`";
+const SILENT: &str = "the display does not answer. Try again";
 
 pub(crate) fn keeper_needs(variable: &OsStr) -> bool {
     KEEPER_VARIABLES.iter().any(|name| *name == variable)

@@ -9,7 +9,7 @@ use std::{
     thread,
 };
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 use futures_lite::StreamExt;
 use ksni::TrayMethods;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};

@@ -16,7 +16,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 use tray_icon::{
     TrayIcon,
     menu::{self as native, IsMenuItem, MenuEvent, MenuId, MenuItem, PredefinedMenuItem, Submenu},

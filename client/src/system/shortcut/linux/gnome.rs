@@ -2,7 +2,7 @@
 
 use std::process::{Command, Stdio};
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 use super::shell_line;
 use crate::system::shortcut::{BindError, Binder, Keys, pick_command};

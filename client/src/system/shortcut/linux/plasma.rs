@@ -2,7 +2,7 @@
 
 use std::{fs, io, path::PathBuf};
 
-use flauth_proto::Paths;
+use flauth_common::Paths;
 use serde::{Serialize, de::DeserializeOwned};
 use zbus::zvariant::{DynamicType, Type};
 

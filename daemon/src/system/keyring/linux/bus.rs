@@ -3,7 +3,7 @@
 use std::{collections::HashMap, fs, time::Duration};
 
 use data_encoding::HEXLOWER;
-use flauth_proto::KeyringError;
+use flauth_common::KeyringError;
 use secret_service::Error;
 use serde::{Serialize, de::DeserializeOwned};
 use zbus::{

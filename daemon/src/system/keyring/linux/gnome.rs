@@ -1,7 +1,7 @@
 //! gnome-keyring while another program holds the Secret Service's name. It serves the same
 //! interface under a name of its own, which the `secret-service` crate cannot address.
 
-use flauth_proto::KeyringError::{self, KeyMissing, Locked};
+use flauth_common::KeyringError::{self, KeyMissing, Locked};
 use futures_lite::StreamExt;
 use zbus::{
     Proxy,

@@ -1,6 +1,6 @@
 //! Whichever keyring holds the Secret Service's name.
 
-use flauth_proto::KeyringError::{self, KeyMissing, Locked};
+use flauth_common::KeyringError::{self, KeyMissing, Locked};
 use secret_service::{Collection, EncryptionType, Item, SearchItemsResult, SecretService};
 use zeroize::Zeroizing;
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use flauth_proto::KeyringError::{self, KeyMissing, Locked};
+use flauth_common::KeyringError::{self, KeyMissing, Locked};
 use serde::{Serialize, de::DeserializeOwned};
 use zbus::{
     Message,

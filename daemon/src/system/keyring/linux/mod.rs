@@ -13,7 +13,7 @@ mod holder;
 mod kwallet;
 
 use data_encoding::HEXLOWER;
-use flauth_proto::KeyringError::{self, KeyMissing, Locked};
+use flauth_common::KeyringError::{self, KeyMissing, Locked};
 use zeroize::Zeroizing;
 
 use self::{bus::Bus, gnome::Gnome, holder::Holder, kwallet::KWallet};

@@ -4,7 +4,7 @@
 #[cfg_attr(windows, path = "windows.rs")]
 mod store;
 
-use flauth_proto::KeyringError;
+use flauth_common::KeyringError;
 use keyring_core::{Entry, Error};
 use tokio::{task::spawn_blocking, time::timeout};
 use zeroize::Zeroizing;

@@ -7,7 +7,7 @@ use std::{
     sync::atomic::Ordering,
 };
 
-use flauth_proto::win32::checked;
+use flauth_system::win32::checked;
 use windows_sys::{
     Win32::{
         Foundation::{HWND, LPARAM, LRESULT, WPARAM},

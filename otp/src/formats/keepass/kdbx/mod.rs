@@ -1,4 +1,8 @@
 //! The KeePass database itself, in versions 3 and 4.
+//!
+//! The `keepass` crate (0.17) would derive a key at whatever cost the file names, and unpack it to
+//! any size, so a small file could take all memory or run for days. It would also bring a second
+//! Argon2, on threads whose stacks we cannot wipe. This reader has the limits of every other format.
 
 mod header;
 mod key_file;
@@ -14,11 +18,12 @@ use crate::{
     formats::{Body, Format, Input},
 };
 
-pub(crate) const FORMAT: Format = Format {
-    name: "KeePass database",
-    recognises: |input| input.bytes.starts_with(header::MAGIC),
-    read,
-};
+pub(crate) const FORMAT: Format =
+    Format { name: "KeePass database", recognises: |input| is_database(input.bytes), read };
+
+pub(crate) fn is_database(bytes: &[u8]) -> bool {
+    bytes.starts_with(header::MAGIC)
+}
 
 fn read(input: &Input) -> Result<Body, FileError> {
     let mut rest = Rest(input.bytes);

@@ -5,7 +5,7 @@ mod wlroots;
 mod x11;
 
 use flauth_client::system::desktop;
-use flauth_proto::Paths;
+use flauth_common::Paths;
 pub(crate) use remote_desktop::{allow, disallow};
 
 use super::{Permission, Typist};

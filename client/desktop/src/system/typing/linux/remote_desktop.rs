@@ -12,8 +12,8 @@ use std::{
 };
 
 use flauth_client::system::files;
+use flauth_common::Paths;
 use flauth_otp::SecretText;
-use flauth_proto::Paths;
 use zbus::zvariant::OwnedObjectPath;
 
 use crate::system::{
@@ -33,7 +33,7 @@ const START_LIMIT: Duration = Duration::from_secs(3);
 pub(super) struct Keyboard {
     is_ready: Arc<OnceLock<()>>,
     codes: async_channel::Sender<SecretText>,
-    outcome: mpsc::Receiver<bool>,
+    outcome: mpsc::Receiver<Result<(), Refusal>>,
 }
 
 impl Keyboard {
@@ -58,7 +58,7 @@ impl Keyboard {
                 }
                 Ok(())
             });
-            done.send(typed.is_ok())
+            done.send(typed).is_ok()
         });
         Some(Self { is_ready, codes, outcome })
     }
@@ -68,9 +68,11 @@ impl Typist for Keyboard {
     fn type_code(&mut self, code: &str) -> Result<(), Untyped> {
         thread::sleep(RETURN_TIME);
         // A session that is late may be asking the user, who is then somewhere else.
-        self.is_ready.get().ok_or(Untyped::Failed)?;
-        self.codes.try_send(code.into())?;
-        self.outcome.recv()?.then_some(()).ok_or(Untyped::Failed)
+        let outcome = match self.is_ready.get() {
+            Some(()) => self.codes.try_send(code.into()).map(|()| self.outcome.recv())??,
+            None => self.outcome.try_recv().map_err(|_| Untyped::because("the portal is late"))?,
+        };
+        outcome.map_err(|refusal| Untyped::Failed(format!("portal: {refusal:?}")))
     }
 }
 

@@ -77,7 +77,9 @@ impl Typist for Keyboard {
         keyboard.modifiers(0, 0, 0, 0);
         let started = Instant::now();
         for character in code.chars() {
-            let (key, _) = keys().find(|(_, own)| *own == character).ok_or(Untyped::Failed)?;
+            let (key, _) = keys()
+                .find(|(_, own)| *own == character)
+                .ok_or(Untyped::because("a character has no key"))?;
             thread::sleep(KEY_INTERVAL);
             if !self.is_at_origin()? {
                 return Err(Untyped::FocusMoved);

@@ -172,7 +172,7 @@ impl Keyboard {
                 (Some(key), ..) => Stroke { key, shift: None },
                 (_, Some(key), shift @ Some(_)) => Stroke { key, shift },
                 _ => {
-                    let (key, _) = *unused.next().ok_or(Untyped::Failed)?;
+                    let (key, _) = *unused.next().ok_or(Untyped::because("no key is free"))?;
                     self.borrowed.push(key);
                     self.display.change_keyboard_mapping(1, key, 2, &[wanted; 2])?.check()?;
                     Stroke { key, shift: None }
@@ -207,7 +207,7 @@ impl Typist for Keyboard {
         let state = self.display.xkb_get_state(KEYBOARD.into())?.reply()?;
         let harmless = ModMask::M2 | ModMask::LOCK;
         if state.mods | harmless != harmless {
-            return Err(Untyped::Failed);
+            return Err(Untyped::because("a modifier is held or locked"));
         }
         let strokes = self.strokes(code, state.group.into())?;
         self.set_caps_lock(false)?;

@@ -7,7 +7,7 @@ mod front;
 use std::{io, thread};
 
 use enigo::{Enigo, Keyboard, Settings};
-use flauth_proto::Paths;
+use flauth_common::Paths;
 
 use super::{KEY_INTERVAL, Permission, Typist, Untyped, await_focus};
 
@@ -40,7 +40,10 @@ impl Typist for Origin {
         for character in code.chars() {
             thread::sleep(KEY_INTERVAL);
             is_back().then_some(()).ok_or(Untyped::FocusMoved)?;
-            keyboard.text(character.encode_utf8(&mut [0; 4]))?;
+            // Its error may quote the character.
+            keyboard
+                .text(character.encode_utf8(&mut [0; 4]))
+                .map_err(|_| Untyped::because("a key was refused"))?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 
 use std::{io, os::windows::io::AsRawHandle, ptr::null_mut};
 
-use flauth_proto::win32::{self, checked};
+use flauth_system::win32::{self, checked};
 use windows_sys::Win32::{
     Foundation::HWND,
     Security::{

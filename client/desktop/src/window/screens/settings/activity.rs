@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use flauth_proto::{
-    AccountId, Request,
+use flauth_common::{
+    AccountId,
     log::{Log, LogEntry},
 };
 
@@ -22,7 +22,7 @@ use crate::{
 const MAX_NAMED: usize = 3;
 
 pub(crate) async fn show(app: &App) -> Flow {
-    let Log { mut entries, labels } = app.call(Request::Log { since: 0 }).await?;
+    let Log { mut entries, labels } = app.call(|daemon| daemon.log(0)).await?;
     let labels: HashMap<_, _> = labels.into_iter().collect();
     entries.reverse();
     // A list that stays open shows codes twice a minute.

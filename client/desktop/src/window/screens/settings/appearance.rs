@@ -1,8 +1,11 @@
 //! The theme, the language, and hiding codes.
 
-use flauth_proto::settings::{Language, Theme};
+use flauth_common::settings::Theme;
 
-use crate::window::{app::App, flow::Flow, page::Page};
+use crate::{
+    window::{app::App, flow::Flow, page::Page},
+    words,
+};
 
 /// A setting and its new value.
 type Change = (&'static str, &'static str);
@@ -17,7 +20,7 @@ pub(crate) async fn show(app: &App) -> Flow {
 }
 
 fn page(app: &App) -> Page<Change> {
-    let (now, mut page) = (app.settings.get().window, Page::new(tr!("Appearance")));
+    let (now, mut page) = (app.settings().window, Page::new(tr!("Appearance")));
     let themes = [
         (tr!("System"), "system", Theme::System),
         (tr!("Light"), "light", Theme::Light),
@@ -27,14 +30,12 @@ fn page(app: &App) -> Page<Change> {
         tr!("Theme"),
         themes.map(|(name, value, theme)| (name, ("window.theme", value), theme == now.theme)),
     );
-    let languages = [
-        (tr!("System"), "system", Language::System),
-        ("English", "en", Language::English),
-        ("简体中文", "zh-CN", Language::SimplifiedChinese),
-    ];
+    let others = words::LANGUAGES.iter().map(|(tag, name, _)| (*name, *tag));
+    let languages = [(tr!("System"), "system"), ("English", "en")].into_iter().chain(others);
+    let chosen = now.language.0.as_deref().unwrap_or("system");
     page.choice(
         tr!("Language"),
-        languages.map(|(name, value, it)| (name, ("window.language", value), it == now.language)),
+        languages.map(|(name, tag)| (name, ("window.language", tag), tag == chosen)),
     );
     let mut switch = |title, text, key, is_on| {
         page.row("", title, text).switch(is_on, (key, if is_on { "false" } else { "true" }));

@@ -2,11 +2,8 @@
 
 use std::{env, path::PathBuf};
 
-use flauth_client::{connection::Connection, tasks::backup, text};
-use flauth_proto::{
-    Role,
-    backup::{BackupRequest, BackupStatus},
-};
+use flauth_client::{connection::as_owner, tasks::backup, text};
+use flauth_common::backup::{BackupRequest, BackupStatus};
 
 use crate::{
     shared::trouble::Trouble,
@@ -38,8 +35,7 @@ pub(crate) async fn status(app: &App) -> Flow<Option<BackupStatus>> {
 }
 
 async fn manage(app: &App, doing: &str, request: BackupRequest) -> Flow<Option<BackupStatus>> {
-    let ask = move || backup::manage(&mut Connection::open(Role::Owner)?, request);
-    app.work_or_back(doing, ask).await
+    app.work_or_back(doing, || as_owner(|daemon| daemon.backup(request))).await
 }
 
 pub(crate) async fn show(app: &App) -> Flow {
@@ -89,7 +85,7 @@ fn add_standing(page: &mut Page<Action>, status: &BackupStatus) {
     page.row(icon::FOLDER_OUTLINE, &text::printable(&status.folder), &last.unwrap_or_default())
         .opens(Action::Go(Place::BackupSetup));
     match (&status.last_error, status.is_behind) {
-        (Some(error), _) => page.notice(Tone::Danger, &Trouble::from_message(error).sentence),
+        (Some(error), _) => page.notice(Tone::Danger, &Trouble::from(error).sentence),
         (None, true) => page.notice(Tone::Plain, tr!("A change is still to be backed up.")),
         (None, false) => page.notice(Tone::Good, tr!("The backup has every change.")),
     };
@@ -134,7 +130,7 @@ pub(crate) async fn choose_folder(app: &App) -> Flow {
         }
         let folder = backup::folder(&files::typed(&shown.text(FOLDER)))?;
         let set_up = proof.run(tr!("Saving…"), |daemon, credential| {
-            Ok(backup::manage(daemon, BackupRequest::Setup { credential, folder })?)
+            Ok(daemon.backup(BackupRequest::Setup { credential, folder })?)
         });
         match app.attempt(set_up).await? {
             Some(Ok(_)) => {

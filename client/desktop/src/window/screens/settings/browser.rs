@@ -121,7 +121,7 @@ fn page(app: &App, family: Family) -> Page<Action> {
     for sandbox in browsers::sandboxes() {
         page.notice(
             Tone::Caution,
-            &Trouble::from_message(&format!("{}: {}", sandbox.name, sandbox.advice())).sentence,
+            &Trouble::plain(&format!("{}: {}", sandbox.name, sandbox.advice())).sentence,
         );
     }
     page.heading(tr!("Later"));

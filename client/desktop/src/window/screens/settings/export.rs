@@ -5,15 +5,14 @@ use std::path::PathBuf;
 use flauth_client::{
     tasks::{
         Failure,
-        export::{Destination, Format, check_length},
+        export::{Destination, Format, Loss, check_length},
     },
     text,
 };
 use flauth_otp::{
-    Account, SecretText,
+    SecretText,
     backup::{self, MIN_PASSWORD_CHARS},
 };
-use flauth_proto::Request;
 
 use crate::{
     shared::trouble::Trouble,
@@ -118,8 +117,7 @@ async fn save(
     }
     let destination = app.work(tr!("Working…"), move || Destination::claim(&path, exists)).await?;
     let mut proof = Proof::new(app, tr!("A backup holds every account's secret."));
-    let accounts: Vec<Account> =
-        proof.call(|credential| Request::Export { credential, target: None }).await?;
+    let accounts = proof.call(|daemon, credential| daemon.export(credential, None)).await?;
     let title = tr!("Saved {accounts}", accounts = words::accounts(accounts.len()));
     let text = tr!("The backup is in {file}, and it reads back whole.", file = destination);
     let write = move || {
@@ -132,7 +130,11 @@ async fn save(
     let losses = app.work(tr!("Encrypting…"), write).await?;
     let mut page = Page::hero(icon::CHECK, &title, &text).with_tone(Tone::Good);
     page.rows(losses, |page, loss| {
-        page.notice(Tone::Caution, &loss.replace("with --format aegis", "in an Aegis backup"));
+        let sentence = match loss {
+            Loss::Details => tr!("Groups, notes and favourites are kept only in an Aegis backup."),
+            other => &other.to_string(),
+        };
+        page.notice(Tone::Caution, sentence);
     });
     page.primary(tr!("Done"), ());
     let _ = app.ask(page).await;

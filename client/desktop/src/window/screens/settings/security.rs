@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use flauth_client::system::desktop::READS_FINGERPRINTS;
-use flauth_proto::MethodChange;
+use flauth_common::MethodChange;
 
 use super::tpm;
 use crate::{
@@ -54,7 +54,7 @@ async fn change_way_in(app: &App, change: MethodChange) -> Flow<()> {
 
 /// `tpm_caveat` is there exactly while the TPM is on.
 fn page(app: &App, tpm_caveat: Option<String>) -> Page<Action> {
-    let (methods, settings) = (app.methods(), app.settings.get());
+    let (methods, settings) = (app.methods(), app.settings());
     let mut page = Page::new(tr!("Security")).on_change(Action::Changed);
     page.heading(tr!("Ways in"));
     let now = match (methods.pin, methods.passphrase) {

@@ -109,7 +109,7 @@ async fn look(app: &App) -> Flow<(Page<Action>, Permission)> {
             "The desktop asks once. It does not tell Flauth which window has the focus, so the code goes to the one that gets it after the picker."
         ),
     };
-    let types = permission != Permission::Wanted && !app.settings.get().picker.always_copy;
+    let types = permission != Permission::Wanted && !app.settings().picker.always_copy;
     page.row(icon::LOGIN, tr!("Type the code"), text).switch(types, Action::Type(!types));
     Ok((page, permission))
 }

@@ -1,8 +1,8 @@
 //! How sync is doing, and running it.
 
-use flauth_client::connection::{ClientError, call};
-use flauth_proto::{
-    Request,
+use flauth_client::{connection::as_owner, tasks};
+use flauth_common::{
+    Warning,
     sync::{PhoneFile, Report, SyncError, SyncReply, SyncRequest, SyncStatus},
 };
 
@@ -24,11 +24,7 @@ enum Action {
 }
 
 pub(crate) async fn status(app: &App) -> Flow<Option<SyncStatus>> {
-    let ask = || call(&Request::Sync(SyncRequest::Status));
-    match app.work_or_back(tr!("Looking at the sync…"), ask).await? {
-        SyncReply::Status(status) => Ok(status),
-        _ => Err(ClientError::BadReply.into()),
-    }
+    app.work_or_back(tr!("Looking at the sync…"), || as_owner(tasks::sync::status)).await
 }
 
 pub(crate) async fn show(app: &App) -> Flow {
@@ -61,7 +57,7 @@ fn page(status: &SyncStatus) -> Page<Action> {
         &last,
     );
     match (&status.last_error, status.unsent_since) {
-        (Some((_, error)), _) => page.notice(Tone::Danger, &Trouble::from_message(error).sentence),
+        (Some((_, error)), _) => page.notice(Tone::Danger, &Trouble::from(error).sentence),
         (None, Some(_)) => page.notice(Tone::Plain, tr!("Some changes are still to be sent.")),
         (None, None) => page.notice(Tone::Good, tr!("All changes are sent.")),
     };
@@ -87,8 +83,9 @@ pub(super) async fn run(app: &App, mut request: SyncRequest) -> Flow<()> {
         app.confirm(tr!("Turn sync off?"), text, tr!("Turn off")).await?;
     }
     loop {
-        let (hold, sent) = (app.hold(), Request::Sync(request));
-        let reply = app.work_or_back(tr!("Syncing…"), move || call(&sent)).await?;
+        let hold = app.hold();
+        let reply =
+            app.work_or_back(tr!("Syncing…"), || as_owner(|daemon| daemon.sync(request))).await?;
         drop(hold);
         match reply {
             SyncReply::Report(report) => return tell(app, &report).await,
@@ -149,10 +146,7 @@ async fn tell(app: &App, report: &Report) -> Flow<()> {
 }
 
 fn add_clock_warning<A>(page: &mut Page<A>, skew: Option<i64>) {
-    if let Some(skew) = skew {
-        page.notice(Tone::Caution, &tr!(
-            "This computer's clock differs from the server's by {seconds} s. If the server is right, codes will be wrong: set the clock.",
-            seconds = skew.unsigned_abs()
-        ));
+    if let Some(seconds) = skew {
+        page.notice(Tone::Caution, &Trouble::from(Warning::ClockSkew { seconds }).sentence);
     }
 }

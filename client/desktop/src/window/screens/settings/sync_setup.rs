@@ -1,11 +1,8 @@
 //! Setting sync up, and changing its password.
 
 use flauth_client::tasks::sync::{self as task, Connecting, Step};
+use flauth_common::sync::{Change, Phone, Remote, SyncError, SyncRequest};
 use flauth_otp::{SecretText, backup};
-use flauth_proto::{
-    LaterRequest,
-    sync::{Change, Phone, Remote, SyncError, SyncRequest},
-};
 
 use super::sync;
 use crate::{
@@ -152,9 +149,8 @@ fn remote(shown: &mut Shown<Action>, form: Form) -> Option<Remote> {
 }
 
 async fn send(proof: &mut Proof<'_>, change: Change) -> Flow<Step> {
-    let reply = proof.run(tr!("Connecting…"), |daemon, credential| {
-        Ok(daemon.call(&LaterRequest::ChangeSync { credential, change }.message())?)
-    });
+    let reply = proof
+        .run(tr!("Connecting…"), |daemon, credential| Ok(daemon.change_sync(credential, change)?));
     Ok(Step::after(reply.await?)?)
 }
 

@@ -2,12 +2,12 @@
 
 use std::{collections::BTreeSet, time::Duration};
 
-use flauth_client::text;
-use flauth_otp::SecretText;
-use flauth_proto::{
-    AccountId, Request,
-    token::{Grant, Issued, NewGrant, TokenRequest},
+use flauth_client::{connection::Connection, text};
+use flauth_common::{
+    AccountId,
+    token::{Grant, Issued, NewGrant},
 };
+use flauth_otp::SecretText;
 
 use super::security::span;
 use crate::{
@@ -29,7 +29,7 @@ const HOUR: u64 = 3600;
 
 pub(crate) async fn show(app: &App) -> Flow {
     loop {
-        let grants: Vec<Grant> = app.call(Request::Token(TokenRequest::List)).await?;
+        let grants = app.call(Connection::list_tokens).await?;
         let text = tr!(
             "A token gives a script the codes of some accounts, even while the vault is locked."
         );
@@ -49,7 +49,7 @@ pub(crate) async fn show(app: &App) -> Flow {
         let revoke = async {
             let title = tr!("Revoke {name}?", name = name);
             app.confirm(&title, tr!("Whatever uses it gets no more codes."), tr!("Revoke")).await?;
-            Ok(app.call::<()>(Request::Token(TokenRequest::Revoke { name })).await?)
+            Ok(app.call(|daemon| daemon.revoke_token(name)).await?)
         };
         app.attempt(revoke).await?;
     }
@@ -85,8 +85,7 @@ pub(crate) async fn create(app: &App) -> Flow {
                     ttl: Duration::from_secs(lifetime),
                     renewable: None,
                 };
-                let request =
-                    |credential| Request::Token(TokenRequest::Create { credential, grant });
+                let request = |daemon: &mut Connection, proof| daemon.create_token(proof, grant);
                 let mut proof = Proof::new(app, tr!("A token gets codes without your PIN."));
                 if let Some(Issued { token, .. }) = app.attempt(proof.call(request)).await? {
                     drop(proof);
@@ -111,8 +110,7 @@ fn page(listing: &Listing, lifetime: u64, chosen: &BTreeSet<AccountId>) -> Page<
     let accounts =
         (0..).map_while(|at| listing.at(at)).filter(|it| it.params.kind.period().is_some());
     page.rows(accounts, |page, account| {
-        page.account_row(&account.details)
-            .switch(chosen.contains(&account.id), Action::Toggle(account.id));
+        page.account_row(account).switch(chosen.contains(&account.id), Action::Toggle(account.id));
     });
     page.primary(tr!("Create"), Action::Create);
     page

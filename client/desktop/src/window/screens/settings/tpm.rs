@@ -1,17 +1,14 @@
 //! The switch that lets the TPM limit the PIN's guesses.
 
 use flauth_client::{
-    connection::{ClientError, Connection},
+    connection::{ClientError, Connection, as_owner},
     tasks::{
         key_reminder,
         tpm::{self, Bypass},
     },
 };
+use flauth_common::{Credential, Error, tpm::TpmStatus};
 use flauth_otp::SecretText;
-use flauth_proto::{
-    Credential, Error, LaterRequest, Methods, NewKeys, Role,
-    tpm::{TpmRequest, TpmStatus},
-};
 
 use crate::{
     ui::{Tone, icon},
@@ -32,7 +29,7 @@ async fn ask<T: Send + 'static>(
     app: &App,
     question: fn(&mut Connection) -> Result<T, ClientError>,
 ) -> Flow<T> {
-    app.work_or_back(tr!("Working…"), move || question(&mut Connection::open(Role::Owner)?)).await
+    app.work_or_back(tr!("Working…"), move || as_owner(question)).await
 }
 
 pub(crate) async fn enable(app: &App) -> Flow {
@@ -57,8 +54,7 @@ pub(crate) async fn enable(app: &App) -> Flow {
     let (paths, mut proof) =
         (app.paths.clone(), Proof::new(app, tr!("This replaces the vault's keys.")));
     let keys = proof.run(tr!("Working…"), move |daemon, credential| {
-        let request = LaterRequest::Tpm(TpmRequest::Enable { credential }).message();
-        key_reminder::around(&paths, || daemon.call::<NewKeys>(&request))
+        key_reminder::around(&paths, || daemon.enable_tpm(credential))
     });
     Ok(Next::Replace(Place::RecoveryKey(keys.await??.recovery_key)))
 }
@@ -71,12 +67,7 @@ pub(crate) async fn disable(
 ) -> Flow<()> {
     let purpose = tr!("The TPM will no longer limit guesses at your PIN.");
     let mut proof = Proof::new(app, purpose).or_given(given);
-    let request =
-        |credential| LaterRequest::Tpm(TpmRequest::Disable { credential, new_pin }).message();
-    let done = proof.run(tr!("Working…"), |daemon, credential| {
-        Ok(daemon.call::<Methods>(&request(credential))?)
-    });
-    done.await??;
+    proof.call(|daemon, credential| daemon.disable_tpm(credential, new_pin)).await?;
     app.toast(tr!("The way in is changed."));
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Removed accounts.
 
-use flauth_proto::{AccountId, AccountInfo, Request, Target};
+use flauth_client::connection::Connection;
+use flauth_common::{AccountId, AccountInfo, Target};
 
 use super::backups;
 use crate::{
@@ -40,8 +41,7 @@ pub(crate) async fn show(app: &App) -> Flow {
 }
 
 async fn list(app: &App) -> Flow<Listing> {
-    let trash: Vec<AccountInfo> = app.call(Request::ListTrash { query: String::new() }).await?;
-    Ok(Listing::new(trash.into(), |_| ()))
+    Ok(Listing::new(app.call(Connection::list_trash).await?.into(), |_| ()))
 }
 
 fn page(listing: &mut Listing, query: &str) -> Page<Action> {
@@ -58,14 +58,14 @@ fn page(listing: &mut Listing, query: &str) -> Page<Action> {
     }
     listing.narrow(if has_search { query } else { "" }, |_| true);
     page.rows((0..).map_while(|at| listing.at(at)), |page, account| {
-        page.account_row(&account.details).does(Action::Restore(account.id));
+        page.account_row(account).does(Action::Restore(account.id));
     });
     page.toned_primary(Tone::Danger, tr!("Empty the trash"), Action::Empty);
     page
 }
 
 async fn restore(app: &App, id: AccountId) -> Flow<()> {
-    let account: AccountInfo = app.call(Request::Restore { target: Target::Id(id) }).await?;
+    let account = app.call(move |daemon| daemon.restore(Target::Id(id))).await?;
     app.toast(&tr!("{name} is back.", name = rows::label(&account.details)));
     Ok(())
 }
@@ -83,8 +83,5 @@ async fn empty(app: &App, listed: &[AccountInfo]) -> Flow<()> {
     app.confirm(&title, &text, tr!("Destroy")).await?;
     let ids = listed.iter().map(|account| account.id).collect();
     let mut proof = Proof::new(app, tr!("This destroys accounts for good."));
-    proof
-        .call::<Vec<AccountInfo>>(|credential| Request::EmptyTrash { credential, ids })
-        .await
-        .map(drop)
+    proof.call(|daemon, credential| daemon.empty_trash(credential, ids)).await.map(drop)
 }
