@@ -159,7 +159,7 @@ impl Descriptor {
         Ok(format!("O:{0}D:P(A;;FA;;;{0})", User::own()?))
     }
 
-    pub(super) fn for_private_folder() -> io::Result<Self> {
+    pub fn for_private_folder() -> io::Result<Self> {
         Self::parse(&format!("O:{0}D:P(A;OICI;FA;;;{0})", User::own()?))
     }
 
@@ -236,14 +236,14 @@ impl Descriptor {
         })
     }
 
-    pub(super) fn create_folder(&self, path: &Path) -> io::Result<()> {
+    pub fn create_folder(&self, path: &Path) -> io::Result<()> {
         let path = wide(path)?;
         // SAFETY: the path is terminated, and the attributes point into `self`.
         checked(unsafe { CreateDirectoryW(path.as_ptr(), &self.attributes()) })
     }
 
     /// Gives a folder the access list, and with it all that inherits from the folder.
-    pub(super) fn restrict(&self, path: &Path) -> io::Result<()> {
+    pub fn restrict(&self, path: &Path) -> io::Result<()> {
         let (path, list) = (wide(path)?, self.access_list()?);
         let parts = DACL_SECURITY_INFORMATION | PROTECTED_DACL_SECURITY_INFORMATION;
         // SAFETY: the path is terminated, and the list lies within `self`.
