@@ -5,7 +5,7 @@ use std::{
     time::{Duration, SystemTime, UNIX_EPOCH},
 };
 
-use flauth_common::{Status, Unlocked, Validity, Warning};
+use flauth_common::{AfterLastTry, Status, Unlocked, Validity, Warning};
 use flauth_otp::Details;
 use jiff::{Timestamp, tz::TimeZone};
 use unicode_width::UnicodeWidthStr;
@@ -102,11 +102,39 @@ pub fn local_time(unix_seconds: u64, format: &str) -> String {
     local.unwrap_or_else(|| date(unix_seconds))
 }
 
+/// The end of a sentence about a file that was written. Only a read from the drive is worth telling.
+pub(crate) const READ_BACK: &str =
+    if flauth_system::disk::READS_THE_DRIVE { ", and read it back" } else { "" };
+
 pub(crate) fn tries_left(status: &Status) -> String {
-    match status.attempts_left {
-        1 => "1 try left.".to_owned(),
-        tries => format!("{tries} tries left."),
+    let left = match (status.after_last_try, status.attempts_left) {
+        (Some(AfterLastTry::Unknown | AfterLastTry::PinHasEnded), _) => {
+            return after_last_try(status).unwrap_or_default();
+        }
+        (_, 1) => "1 try left".to_owned(),
+        (_, tries) => format!("{tries} tries left"),
+    };
+    match status.after_last_try {
+        Some(AfterLastTry::Wait(wait)) => {
+            format!("{left}, then a wait of {} s.", whole_seconds(wait))
+        }
+        Some(AfterLastTry::PinEnds) => format!("{left}, then the TPM refuses the PIN for good."),
+        _ => format!("{left}."),
     }
+}
+
+/// For after a message that has given the tries left. `None` during a lockout.
+pub(crate) fn after_last_try(status: &Status) -> Option<String> {
+    Some(match status.after_last_try.filter(|_| status.retry_in.is_none())? {
+        AfterLastTry::Wait(wait) => {
+            format!("After the last comes a wait of {} s.", whole_seconds(wait))
+        }
+        AfterLastTry::PinEnds => "After the last, the TPM refuses the PIN for good.".to_owned(),
+        AfterLastTry::PinHasEnded => {
+            "The TPM takes this PIN no more: use the recovery key.".to_owned()
+        }
+        AfterLastTry::Unknown => "The TPM's tries left are unknown.".to_owned(),
+    })
 }
 
 pub fn is_locked_out_by_damage(status: &Status) -> bool {

@@ -25,7 +25,7 @@ pub use flauth_proto::{
     Paths, Preview, Role, Site, State, Target, Unlocked, Validity, Welcome, WhichCode, frame, log,
     startup, token,
 };
-pub use reply::{AccountInfo, Code, FromReply, Reply, Status};
+pub use reply::{AccountInfo, AfterLastTry, Code, FromReply, Reply, Status};
 pub use request::{Edit, Request};
 pub use warning::Warning;
 pub use worded::Worded;

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     AccountId, AddOutcome, Diagnosis, Error, Extras, Generation, Methods, NewKeys, Preview, Site,
     State, Unlocked, Validity, Warning, Worded,
-    backup::{BackupStatus, Restored},
+    backup::{BackupStatus, Reading, Restored},
     log::Log,
     sync::SyncReply,
     token::{Grant, Issued},
@@ -43,7 +43,7 @@ replies! {
     NewKeys(NewKeys), Unlocked(Unlocked), Methods(Methods), Generation(Generation), Tpm(TpmStatus),
     Account(AccountInfo), Accounts(Vec<AccountInfo>), Added(Vec<AddOutcome>), Exported(Vec<Account>),
     Code(Code), Previews(Vec<Preview>), Site(Site),
-    Sync(SyncReply), Backup(Option<BackupStatus>), Restored(Restored),
+    Sync(SyncReply), Backup(Option<BackupStatus>), Restored(Restored), Readings(Vec<Reading>),
     Issued(Issued), Grants(Vec<Grant>),
 }
 
@@ -85,6 +85,19 @@ pub struct Status {
     /// Whether each is turned on. A daemon of release 0.1.0 does not say.
     pub has_backups: Option<bool>,
     pub has_sync: Option<bool>,
+    /// What follows once `attempts_left` are used up. A daemon of release 0.1.0 does not say.
+    pub after_last_try: Option<AfterLastTry>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum AfterLastTry {
+    Wait(Duration),
+    /// The TPM will take the PIN no more.
+    PinEnds,
+    /// It does so already, and the tries are only the lockout's.
+    PinHasEnded,
+    /// The TPM has not said how many tries it has left.
+    Unknown,
 }
 
 impl Status {
@@ -124,4 +137,6 @@ pub struct Code {
     pub code: SecretText,
     /// `None` for HOTP.
     pub validity: Option<Validity>,
+    /// Why the code is probably wrong.
+    pub warning: Option<Worded<Warning>>,
 }

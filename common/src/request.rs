@@ -23,40 +23,111 @@ pub enum Request {
     Status,
     Subscribe,
     Diagnose,
-    Foreground { active: bool },
-    Log { since: u64 },
+    Foreground {
+        active: bool,
+    },
+    Log {
+        since: u64,
+    },
 
-    Init { method: Method },
-    Unlock { credential: Credential },
+    Init {
+        method: Method,
+    },
+    Unlock {
+        credential: Credential,
+    },
     Lock,
-    ChangeMethod { credential: Credential, change: MethodChange },
-    Rekey { credential: Credential },
+    ChangeMethod {
+        credential: Credential,
+        change: MethodChange,
+    },
+    Rekey {
+        credential: Credential,
+    },
     RestoreVault,
-    FindDeviceKey { may_ask: bool },
-    ProbeKeyring { may_ask: bool },
+    FindDeviceKey {
+        may_ask: bool,
+    },
+    ProbeKeyring {
+        may_ask: bool,
+    },
     Tpm(TpmRequest),
 
-    List { query: String },
-    Get { target: Target, which: WhichCode },
-    Preview { ids: Vec<AccountId> },
-    Add { accounts: Vec<Account>, dry_run: bool },
-    Edit { target: Target, edit: Edit },
-    Move { target: Target, position: u32 },
-    Remove { target: Target },
-    ListTrash { query: String },
-    Restore { target: Target },
-    EmptyTrash { credential: Credential, ids: Vec<AccountId> },
-    Export { credential: Credential, target: Option<Target> },
+    List {
+        query: String,
+    },
+    Get {
+        target: Target,
+        which: WhichCode,
+    },
+    Preview {
+        ids: Vec<AccountId>,
+    },
+    Add {
+        accounts: Vec<Account>,
+        dry_run: bool,
+    },
+    Edit {
+        target: Target,
+        edit: Edit,
+    },
+    Move {
+        target: Target,
+        position: u32,
+    },
+    Remove {
+        target: Target,
+    },
+    ListTrash {
+        query: String,
+    },
+    Restore {
+        target: Target,
+    },
+    EmptyTrash {
+        credential: Credential,
+        ids: Vec<AccountId>,
+    },
+    Export {
+        credential: Credential,
+        target: Option<Target>,
+    },
 
-    Site { origin: String },
-    LinkSite { id: AccountId, origin: String },
-    UnlinkSite { id: AccountId, origin: String },
-    Fill { id: AccountId, origin: String },
+    Site {
+        origin: String,
+    },
+    LinkSite {
+        id: AccountId,
+        origin: String,
+    },
+    UnlinkSite {
+        id: AccountId,
+        origin: String,
+    },
+    Fill {
+        id: AccountId,
+        origin: String,
+    },
 
     Sync(SyncRequest),
-    ChangeSync { credential: Credential, change: Change },
+    ChangeSync {
+        credential: Credential,
+        change: Change,
+    },
     Backup(BackupRequest),
-    RestoreBackup { file: serde_bytes::ByteBuf, key: SecretText, dry_run: bool },
+    /// Without a key, these two use the open vault's own.
+    ReadBackups {
+        files: Vec<serde_bytes::ByteBuf>,
+        key: Option<SecretText>,
+    },
+    RestoreBackup {
+        file: serde_bytes::ByteBuf,
+        key: Option<SecretText>,
+        dry_run: bool,
+        /// Also moves to the trash what the file does not list.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        exact: bool,
+    },
     Token(TokenRequest),
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Worded, sync::clock_warning};
+use crate::{Error, Worded, backup::Ahead, sync::clock_warning};
 
 /// Each message is for a terminal, and gives the cause and the next step. None names an account.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
@@ -94,4 +94,40 @@ pub enum Warning {
          sync replaced it unread and kept it as {path}. If no account is missing, it is not needed"
     )]
     SyncFileKept { path: String },
+    #[error("{}", describe_ahead(.0))]
+    BackupAhead(Ahead),
+    #[error(
+        "the clock is {} behind the vault's last save, so codes are wrong: set it. If it was wrong \
+         then and is right now, editing an account ends this warning",
+        rough(*seconds)
+    )]
+    ClockBehind { seconds: u64 },
+    #[error(
+        "the TPM did not count a wrong PIN, so it may not limit guesses. Use a passphrase, or a long PIN"
+    )]
+    TpmDidNotCount,
+}
+
+fn describe_ahead(Ahead { path, accounts }: &Ahead) -> String {
+    let more = match accounts {
+        None => "may hold accounts that this vault lacks, as it needs another key, cannot be read or is a conflict copy"
+            .to_owned(),
+        Some(0) => {
+            "has a later note or HOTP counter than this vault".to_owned()
+        }
+        Some(1) => "holds an account that this vault lacks".to_owned(),
+        Some(count) => format!("holds {count} accounts that this vault lacks"),
+    };
+    format!(
+        "the backup {path} {more}. Give that file to `flauthctl backup restore`, or end this \
+         warning with `flauthctl backup dismiss`"
+    )
+}
+
+fn rough(seconds: u64) -> String {
+    match seconds {
+        ..7200 => format!("{} min", seconds / 60),
+        7200..172_800 => format!("{} hours", seconds / 3600),
+        _ => format!("{} days", seconds / 86_400),
+    }
 }

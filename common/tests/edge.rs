@@ -96,8 +96,17 @@ fn every_released_reply_is_read_and_written_with_its_bytes_and_its_names() {
 #[test]
 fn each_release_gets_the_errors_that_it_knows_as_they_are_and_the_rest_as_words() {
     // These are how many variants the release has of `Error`, and of `SyncError`, its number 27.
+    // The second has 8 of `BackupError`, number 30, and 16 of `TpmError`, numbers 31 and 32.
     for (dialect, errors, sync_errors) in [(FIRST, 30, 28), (second(), 33, 35)] {
-        let knows = |body: &[u8]| body[1] < errors && (body[1] != 27 || body[2] < sync_errors);
+        let knows = |body: &[u8]| {
+            body[1] < errors
+                && match body[1] {
+                    27 => body[2] < sync_errors,
+                    30 => body[2] < 8,
+                    31 | 32 => body[2] < 16,
+                    _ => true,
+                }
+        };
         let mut changed = 0;
         for (body, json) in recorded("Answer") {
             let Err(error) = Dialect::read_answer(&body).unwrap().0 else { continue };

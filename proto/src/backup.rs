@@ -32,4 +32,9 @@ pub enum BackupError {
     Damaged,
     #[error("it is from a newer release of Flauth. Upgrade, and try again")]
     TooNew,
+    #[error(
+        "the backup folder {folder} is not on the drive that it was on. Connect its drive or, if \
+         the folder has moved, run `flauthctl backup setup` again"
+    )]
+    OtherDrive { folder: String },
 }

@@ -21,4 +21,9 @@ pub enum MethodError {
     TpmWithoutPin,
     #[error("the TPM is on already. To arm it anew, run `flauthctl passwd --recovery`")]
     TpmOnAlready,
+    #[error(
+        "the TPM has no room for a new counter beside the PIN's own. Run `flauthctl passwd \
+         --recovery`, which frees that first, or turn the TPM off and on again, which rekeys"
+    )]
+    TpmFull,
 }

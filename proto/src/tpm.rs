@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Why the chip gave no verdict. None of these costs a try.
+/// Why the chip gave no verdict. Only `AnswerLost` costs a try.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each message documents its variant")]
@@ -46,6 +46,12 @@ pub enum TpmError {
     Io(i32),
     #[error("a request for the TPM could not be made. Try again")]
     Internal,
+    #[error("the TPM was given the PIN and its answer was lost, so that counts as a try")]
+    AnswerLost,
+    #[error("this TPM did not count a wrong PIN, so it cannot limit guesses")]
+    DoesNotCount,
+    #[error("the TPM has an owner's password, which hides how many tries are left")]
+    CountHidden,
 }
 
 impl TpmError {

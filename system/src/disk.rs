@@ -1,6 +1,24 @@
 //! Getting a file onto its disk, which may be a share or a stick.
 
-use std::{fs::File, io};
+use std::{fs::File, io, path::Path};
+
+/// Whether [`open_uncached`] reaches the drive. Elsewhere it may get the system's copy in memory.
+pub const READS_THE_DRIVE: bool = cfg!(target_os = "linux");
+
+/// For checking what a drive has stored of a file that has been flushed.
+pub fn open_uncached(path: &Path) -> io::Result<File> {
+    let file = File::open(path)?;
+    // A file system that refuses this has no such cache.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::fs::fadvise(&file, 0, None, rustix::fs::Advice::DontNeed);
+    Ok(file)
+}
+
+/// Like [`std::fs::read`], through [`open_uncached`].
+pub fn read_uncached(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    io::Read::read_to_end(&mut open_uncached(path)?, &mut bytes).map(|_| bytes)
+}
 
 /// As far as the file system can promise. On macOS, shares refuse the full flush that std asks for.
 pub fn flush(file: &File) -> io::Result<()> {

@@ -146,7 +146,7 @@ test("wrong PINs count down to a lockout, after which the right one unlocks", as
   await popup.shows(/Enter your PIN[^]*2 tries left/);
   await popup.press("Enter");
   await popup.type("0000\n");
-  await popup.shows(/Wrong PIN\. 1 try left\s+Unlock$/);
+  await popup.shows(/Wrong PIN\. 1 try left, then a wait of \d+ s\s+Unlock$/);
   await popup.type("0001\n");
   await popup.shows(/Flauth is locked out[^]*0:0[1-8]/);
   await popup.shows(/Enter your PIN/);

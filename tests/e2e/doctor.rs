@@ -42,9 +42,49 @@ fn a_server_with_no_desktop_is_healthy_and_each_trouble_has_its_remedy() {
     home.configure("[lock]\ngrace = 'soon'");
     home.ctl(&["stop"]).ok();
     let found = problems(&home.ctl(&["doctor", "--json"]).says(1, "3 problems"));
+    assert!(home.ctl(&["doctor"]).stdout.starts_with("PROBLEM"));
     for (problem, remedy) in found.iter().zip(["line 2", "chmod go=", "timedatectl set-ntp true"]) {
         assert!(problem.contains(remedy), "{found:?}");
     }
+}
+
+#[test]
+fn all_is_well_only_while_nothing_is_unknown_or_at_risk() {
+    let mut home = Home::unlocked();
+    let clock = |home: &Home| {
+        let checks: Vec<Value> =
+            serde_json::from_value(home.ctl(&["doctor", "--json"]).json()).unwrap();
+        checks.into_iter().find(|check| check["subject"] == "clock").unwrap()
+    };
+    home.script("timedatectl", "echo yes");
+    assert_eq!(clock(&home)["level"], "fine");
+    home.add(GITHUB);
+    let report = home.ctl(&["doctor"]).says(0, "Nothing is broken, but see the");
+    assert!(
+        report.stdout.starts_with("note") && !report.stderr.contains("All is well"),
+        "{report:?}"
+    );
+    // The kernel of this machine may say either.
+    home.script("timedatectl", "exit 1");
+    let by_kernel = clock(&home);
+    assert_eq!(by_kernel["level"] == "fine", by_kernel["message"] == "synchronised", "{by_kernel}");
+}
+
+#[test]
+#[ignore = "system: needs faketime"]
+fn a_clock_that_is_behind_the_last_save_is_told_of_with_every_code() {
+    let home = Home::with_accounts(&[GITHUB]);
+    home.ctl(&["stop"]).ok();
+    let _daemon = home.start_daemon_as(home.command("faketime").args(["-f", "-1096d", FLAUTHD]));
+    let behind = "days behind the vault's last save";
+    home.ctl(&["status"]).says(0, behind);
+    home.unlock(crate::support::PASSPHRASE).says(0, behind);
+    home.add("otpauth://totp/Later?secret=MFRGGZDF");
+    home.ctl(&["get", "github"]).says(0, behind);
+    home.ctl(&["list", "--codes"]).says(0, behind);
+    assert!(home.ctl(&["doctor"]).says(1, "1 problem").stdout.contains(behind));
+    home.ctl(&["edit", "later", "--note", "the clock is right"]).ok();
+    assert_eq!(home.status()["warnings"], serde_json::json!([]));
 }
 
 #[test]

@@ -32,6 +32,8 @@ struct Acknowledged {
     next_number: usize,
     /// How many accounts the newest backup has at least, the HOTP one aside.
     backed_up: usize,
+    /// A backup with the account that is removed and restored again and again.
+    first_backup: Vec<u8>,
 }
 
 impl Acknowledged {
@@ -73,6 +75,19 @@ impl Acknowledged {
                 self.passphrases = vec![name];
             }
             4 => drop(client.try_request(&Request::Sync(SyncRequest::Now))?.unwrap()),
+            5 => {
+                // The last kill may have left it in the trash.
+                let _ = client
+                    .try_request(&Request::Remove { target: Target::Query("spare".into()) })?;
+                let file = self.first_backup.clone().into();
+                let restore = flauth_common::Request::RestoreBackup {
+                    file,
+                    key: None,
+                    dry_run: false,
+                    exact: false,
+                };
+                client.try_named(&restore)?.unwrap();
+            }
             _ => {
                 client.try_named(&flauth_common::Request::Backup(BackupRequest::Now))?.unwrap();
                 self.backed_up = self.batches.iter().map(|(_, size)| size).sum();
@@ -94,6 +109,9 @@ impl Acknowledged {
 
     fn check(&mut self, home: &Home, client: &mut Raw) {
         let accounts: Vec<AccountInfo> = client.call(&Request::List { query: String::new() });
+        let trash: Vec<AccountInfo> = client.call(&Request::ListTrash { query: String::new() });
+        let spares = accounts.iter().chain(&trash).filter(|it| it.details.issuer == "Spare");
+        assert_eq!(spares.count(), 1, "half a restore");
         let mut sizes = std::collections::HashMap::new();
         for account in accounts.iter().filter(|account| account.details.issuer != "VPN") {
             sizes.entry(&account.details.issuer).or_insert((&account.details.name, 0)).1 += 1;
@@ -129,12 +147,13 @@ fn await_moment(home: &Home, kind: usize, random: &mut fastrand::Rng) {
 
 #[test]
 fn no_kill_loses_an_acknowledged_change_or_repeats_a_hotp_code() {
-    let kills = std::env::var("FLAUTH_KILLS").map_or(36, |kills| kills.parse().unwrap());
+    let kills = std::env::var("FLAUTH_KILLS").map_or(35, |kills| kills.parse().unwrap());
     let mut home = Home::new();
     home.set("FLAUTH_BACKUP_PASSWORD", "wombat lantern oblique 7 ferry");
     let recovery_key = home.init();
     let recovery = Credential::Recovery(recovery_key.as_str().into());
     home.add("otpauth://hotp/VPN:ana?secret=NNSXG5DSMVWC2NBS&digits=10");
+    home.add("otpauth://totp/Spare:1?secret=MFRGGZDF");
     fs::create_dir(home.path("remote")).unwrap();
     let set_up_sync = |mut command: std::process::Command| {
         command
@@ -145,7 +164,11 @@ fn no_kill_loses_an_acknowledged_change_or_repeats_a_hotp_code() {
     };
     set_up_sync(home.command(FLAUTHCTL));
     backups::set_up(&home);
-    let mut done = Acknowledged { passphrases: vec![PASSPHRASE.into()], ..Acknowledged::default() };
+    let mut done = Acknowledged {
+        passphrases: vec![PASSPHRASE.into()],
+        first_backup: fs::read(&backups::files(&home)[0]).unwrap(),
+        ..Acknowledged::default()
+    };
     let mut random = fastrand::Rng::with_seed(44);
 
     for round in 0..=kills {
@@ -159,10 +182,10 @@ fn no_kill_loses_an_acknowledged_change_or_repeats_a_hotp_code() {
             break;
         }
         // However slow the machine, each round then has something to lose.
-        done.work(round / 6 % 3, &mut client, &recovery).unwrap();
+        done.work(round / 7 % 3, &mut client, &recovery).unwrap();
         thread::scope(|scope| {
-            scope.spawn(|| while done.work(round % 6, &mut client, &recovery).is_some() {});
-            await_moment(&home, round % 6, &mut random);
+            scope.spawn(|| while done.work(round % 7, &mut client, &recovery).is_some() {});
+            await_moment(&home, round % 7, &mut random);
             home.kill_daemon();
         });
     }

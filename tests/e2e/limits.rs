@@ -24,6 +24,16 @@ fn with_capped_daemon() -> (Home, Process) {
 }
 
 #[test]
+fn a_check_that_has_no_memory_to_run_in_is_no_wrong_try() {
+    let home = Home::unlocked();
+    home.ctl(&["stop"]).ok();
+    let script = "ulimit -d 49152 && exec \"$0\"";
+    let _daemon = home.start_daemon_as(home.command("sh").args(["-c", script, FLAUTHD]));
+    (0..6).for_each(|_| _ = home.unlock(crate::support::PASSPHRASE).fails(1, "memory"));
+    assert_eq!(home.status()["attempts_left"], 5);
+}
+
+#[test]
 fn files_beyond_a_limit_are_refused_and_change_nothing() {
     let (home, _daemon) = with_capped_daemon();
     let fixture = |name| fs::read(format!("{FIXTURES}/{name}")).unwrap();

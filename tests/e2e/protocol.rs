@@ -82,7 +82,15 @@ fn the_requests_of_the_second_release_keep_to_the_roles() {
         (Request::ProbeKeyring { may_ask: false }, false),
         (Request::ChangeSync { credential: Credential::Typed(PASSPHRASE.into()), change }, false),
         (Request::Backup(BackupRequest::Status), false),
-        (Request::RestoreBackup { file: Vec::new().into(), key: "k".into(), dry_run: true }, false),
+        (
+            Request::RestoreBackup {
+                file: Vec::new().into(),
+                key: Some("k".into()),
+                exact: false,
+                dry_run: true,
+            },
+            false,
+        ),
         (Request::Tpm(TpmRequest::Status { asks_chip: false }), false),
     ] {
         let may =

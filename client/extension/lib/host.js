@@ -5,6 +5,9 @@
  * @property {"uninitialized" | "locked" | "unlocked" | "locked_out"} state
  * @property {"PIN" | "passphrase" | "PIN or passphrase" | null} asksFor Null if it needs none.
  * @property {number} attemptsLeft
+ * @property {number} [thenWait] The seconds of the lockout that follows the last try.
+ * @property {"near" | "reached" | "unknown"} [tpmLimit] Set if the TPM's limit comes first, or may.
+ * @property {boolean} [clockIsBehind]
  * @property {number | null} retryInMs
  * @property {boolean} [fingerprint] Whether a finger unlocks too.
  * @property {Refusal} [obstacle] Why nothing that the popup could ask for would unlock.

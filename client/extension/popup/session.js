@@ -8,6 +8,7 @@ import { forgetAccounts, query, showAccounts } from "./accounts.js";
 import { takeEarlyKeys } from "./early-keys.js";
 import { looked, page, siteOfField, tabOrigin } from "./page.js";
 import { answerDialog, currentScreen, isDialogOpen, toast } from "./screen.js";
+import { say } from "./text.js";
 import { showNoVault, showTrouble, toastFailure } from "./trouble.js";
 import { leaveLocked, showLocked } from "./unlock.js";
 import { findWindow } from "./window.js";
@@ -70,6 +71,7 @@ async function draw() {
     await firstLook;
     const listing = await listForPage();
     if (!isDialogOpen()) showAccounts(listing, siteOfField(), page.hasField);
+    if (status.clockIsBehind) toast(say("clockIsBehind"), "failure");
     takeEarlyKeys();
     if (whenUnlocked) void act(whenUnlocked);
     whenUnlocked = null;

@@ -83,8 +83,10 @@ export function showLocked(status, purpose, onLockoutEnd) {
  * @param {Status} status
  * @param {"pin" | "passphrase" | "either"} noun
  */
-function triesLeft({ attemptsLeft }, noun) {
-  const left = attemptsLeft === 1 ? say("oneTryLeft") : say("triesLeft", String(attemptsLeft));
+function triesLeft({ attemptsLeft, thenWait, tpmLimit }, noun) {
+  let left = attemptsLeft === 1 ? say("oneTryLeft") : say("triesLeft", String(attemptsLeft));
+  if (tpmLimit) left = say(`tpmLimit_${tpmLimit}`, left);
+  else if (thenWait) left = say("thenWait", left, String(thenWait));
   return pin.ariaInvalid === "true" ? say(`wrong_${noun}`, left) : left;
 }
 

@@ -149,6 +149,14 @@ pub(super) enum Reply {
         state: State,
         asks_for: Option<&'static str>,
         attempts_left: u32,
+        /// The seconds of the lockout that follows the last try.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        then_wait: Option<u64>,
+        /// Set if the TPM's limit comes first, or if that is unknown.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        tpm_limit: Option<&'static str>,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        clock_is_behind: bool,
         retry_in_ms: Option<u128>,
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         fingerprint: bool,

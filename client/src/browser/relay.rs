@@ -3,8 +3,8 @@
 use std::{mem, process, thread};
 
 use flauth_common::{
-    AccountInfo, AddOutcome, Credential, Error, Extras, KeyringError, Methods, Role, Site, State,
-    Status, Target, WhichCode,
+    AccountInfo, AddOutcome, AfterLastTry, Credential, Error, Extras, KeyringError, Methods, Role,
+    Site, State, Status, Target, Warning, WhichCode,
 };
 use flauth_otp::{Account, Details, SecretText};
 
@@ -146,8 +146,15 @@ impl Relay {
     }
 
     fn status(&mut self) -> Result<Reply, HostError> {
-        let Status { state, methods, attempts_left, retry_in, .. } =
-            self.talk(Connection::status)?;
+        let status = self.talk(Connection::status)?;
+        let Status { state, methods, attempts_left, retry_in, .. } = status;
+        let (then_wait, tpm_limit) = match status.after_last_try {
+            Some(AfterLastTry::Wait(wait)) => (Some(crate::text::whole_seconds(wait)), None),
+            Some(AfterLastTry::PinEnds) => (None, Some("near")),
+            Some(AfterLastTry::PinHasEnded) => (None, Some("reached")),
+            Some(AfterLastTry::Unknown) => (None, Some("unknown")),
+            None => (None, None),
+        };
         if !mem::replace(&mut self.has_told_status, true) && state == State::Locked && methods.pin {
             // Now, as its dialog closes the popup.
             self.keyring_trouble =
@@ -159,6 +166,11 @@ impl Relay {
             state,
             asks_for: (!methods.no_pin).then(|| methods.noun()),
             attempts_left,
+            then_wait,
+            tpm_limit,
+            clock_is_behind: status
+                .known_warnings()
+                .any(|it| matches!(it, Warning::ClockBehind { .. })),
             retry_in_ms: retry_in.map(|wait| wait.as_millis()),
             fingerprint: methods.fingerprint,
             obstacle: obstacle.map(|error| HostError::from(error).into()),

@@ -60,7 +60,7 @@ impl Get {
     }
 
     fn print(&self, session: &mut Session) -> Result<(), Failure> {
-        let Code { account, code, validity } = self.fetch(session)?;
+        let Code { account, code, validity, .. } = self.fetch(session)?;
         if !self.json {
             output::print(code.expose())?;
             // Standard output may be a script's, and this is for a person who reads the code.
@@ -94,7 +94,10 @@ impl Get {
     }
 
     fn fetch(&self, session: &mut Session) -> Result<Code, Failure> {
-        session.on_account(&self.query.join(" "), |session, target| self.fetch_one(session, target))
+        let query = self.query.join(" ");
+        let code = session.on_account(&query, |session, target| self.fetch_one(session, target))?;
+        output::warn(code.warning.as_slice());
+        Ok(code)
     }
 
     fn fetch_one(&self, session: &mut Session, target: Target) -> Result<Code, Failure> {

@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::{Failure, output};
 use crate::{
-    tasks::health::{self, Check},
+    tasks::health::{self, Check, Level},
     text,
 };
 
@@ -23,23 +23,39 @@ impl Doctor {
     pub(crate) fn run(self) -> Result<(), Failure> {
         let checks = health::checks(&Paths::from_env()?);
         self.print(&checks)?;
-        match checks.iter().filter(|check| !check.is_fine).count() {
-            0 => Ok(()),
-            count => Err(Failure::other(format!(
-                "{} found, each with its remedy above",
-                text::counted(count, "problem")
-            ))),
+        let count = |level| checks.iter().filter(|check| check.level == level).count();
+        match (count(Level::Problem), count(Level::Note)) {
+            (0, 0) => output::say("All is well."),
+            (0, notes) => output::say(format_args!(
+                "Nothing is broken, but see the {} above.",
+                text::counted(notes, "note")
+            )),
+            (problems, _) => {
+                let problems = text::counted(problems, "problem");
+                return Err(Failure::other(format!(
+                    "{problems} found, each with its remedy above"
+                )));
+            }
         }
+        Ok(())
     }
 
     fn print(&self, checks: &[Check]) -> Result<(), Failure> {
         if self.json {
-            let entry = |Check { subject, is_fine, finding }: &Check| json!({ "subject": subject.name(), "ok": is_fine, "message": finding.to_string() });
+            let entry = |Check { subject, level, finding }: &Check| {
+                let (ok, message) = (*level != Level::Problem, finding.to_string());
+                json!({ "subject": subject.name(), "ok": ok, "level": level, "message": message })
+            };
             return output::print_json(&checks.iter().map(entry).collect::<Vec<_>>());
         }
-        let row = |Check { subject, is_fine, finding }: &Check| {
+        let row = |Check { subject, level, finding }: &Check| {
             [
-                if *is_fine { "ok" } else { "PROBLEM" }.into(),
+                match level {
+                    Level::Fine => "ok",
+                    Level::Note => "note",
+                    Level::Problem => "PROBLEM",
+                }
+                .into(),
                 subject.name().into(),
                 finding.to_string(),
             ]

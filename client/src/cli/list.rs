@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use flauth_common::{AccountId, AccountInfo, Error, Extras, Preview};
+use flauth_common::{AccountId, AccountInfo, Error, Extras, Preview, Warning};
 use flauth_otp::{Algorithm, Details, Kind, Params};
 use serde::Serialize;
 
@@ -34,6 +34,12 @@ impl List {
             session.hold_open()?;
             previews =
                 session.run(|daemon| daemon.preview(accounts.iter().map(|it| it.id).collect()))?;
+            // A token may not ask for the status.
+            let status = session.is_owner().then(|| session.status()).transpose()?;
+            let warnings = status.iter().flat_map(|status| status.known_warnings());
+            output::warn(&Vec::from_iter(
+                warnings.filter(|it| matches!(it, Warning::ClockBehind { .. })),
+            ));
         }
         print(&accounts, &previews, self.json)?;
         if accounts.is_empty() && !self.json {

@@ -1,12 +1,12 @@
 //! `status`, `unlock`, `lock`, `stop` and `restore-vault`.
 
-use flauth_common::{Generation, Methods, Paths, Role, State, Status};
+use flauth_common::{AfterLastTry, Generation, Methods, Paths, Role, State, Status};
 use serde_json::json;
 
 use super::{Failure, Input, Session, output};
 use crate::{
     connection::{Connection, stop_daemon},
-    tasks::key_reminder,
+    tasks::{key_reminder, tpm},
     text,
 };
 
@@ -39,7 +39,13 @@ impl Command {
     pub(crate) fn run(self, input: Input) -> Result<(), Failure> {
         match self {
             Self::Status { json } => {
-                let mut status = Session::open(input)?.status()?;
+                let mut session = Session::open(input)?;
+                let mut status = session.status()?;
+                // The chip may have been cleared since it was last asked. Status bars poll the JSON.
+                if !json && status.methods.pin && tpm::is_on(session.daemon()).unwrap_or(false) {
+                    tpm::status(session.daemon())?;
+                    status = session.status()?;
+                }
                 key_reminder::add_to(&mut status, &Paths::from_env()?);
                 print_status(&status, json)
             }
@@ -88,6 +94,12 @@ fn print_status(status: &Status, json: bool) -> Result<(), Failure> {
             "state": status.state,
             "pid": status.pid,
             "attempts_left": (status.state != State::Uninitialized).then_some(status.attempts_left),
+            "after_last_try": status.after_last_try.map(|end| match end {
+                AfterLastTry::Wait(_) => "wait",
+                AfterLastTry::PinEnds => "pin_ends",
+                AfterLastTry::PinHasEnded => "pin_has_ended",
+                AfterLastTry::Unknown => "unknown",
+            }),
             "locks_in": locks_in,
             "retry_in": retry_in,
             "methods": methods,
@@ -104,10 +116,14 @@ fn print_status(status: &Status, json: bool) -> Result<(), Failure> {
             "Locked; opens on demand, with no PIN.".to_owned()
         }
         (State::Locked, _) => format!(
-            "Locked; opens with your {}{}. Tries left: {}.",
+            "Locked; opens with your {}{}. {}",
             if status.methods.fingerprint { "fingerprint or " } else { "" },
             status.methods.noun(),
-            status.attempts_left
+            match (status.after_last_try, text::after_last_try(status)) {
+                (Some(AfterLastTry::Unknown | AfterLastTry::PinHasEnded), Some(truth)) => truth,
+                (_, Some(end)) => format!("Tries left: {}. {end}", status.attempts_left),
+                (_, None) => format!("Tries left: {}.", status.attempts_left),
+            }
         ),
     })?;
     if status.state == State::Uninitialized {

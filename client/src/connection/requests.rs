@@ -3,7 +3,7 @@
 use flauth_common::{
     AccountId, AccountInfo, AddOutcome, Code, Credential, Diagnosis, Edit, Generation, Method,
     MethodChange, Methods, NewKeys, Preview, Request, Site, Status, Target, Unlocked, WhichCode,
-    backup::{BackupRequest, BackupStatus, Restored},
+    backup::{BackupRequest, BackupStatus, Reading, Restored},
     log::Log,
     sync::{Change, SyncReply, SyncRequest},
     token::{Grant, Issued, NewGrant, TokenRequest},
@@ -66,8 +66,10 @@ requests! {
     change_sync(credential: Credential, change: Change) -> SyncReply =
         Request::ChangeSync { credential, change };
     backup(request: BackupRequest) -> Option<BackupStatus> = Request::Backup(request);
-    restore_backup(file: Vec<u8>, key: SecretText, dry_run: bool) -> Restored =
-        Request::RestoreBackup { file: file.into(), key, dry_run };
+    read_backups(files: Vec<Vec<u8>>, key: Option<SecretText>) -> Vec<Reading> =
+        Request::ReadBackups { files: files.into_iter().map(Into::into).collect(), key };
+    restore_backup(file: Vec<u8>, key: Option<SecretText>, dry_run: bool, exact: bool) -> Restored =
+        Request::RestoreBackup { file: file.into(), key, dry_run, exact };
 
     create_token(credential: Credential, grant: NewGrant) -> Issued =
         Request::Token(TokenRequest::Create { credential, grant });

@@ -1,10 +1,12 @@
 //! Whether the system keeps its clock right.
 
 /// Each text is for the user: how the clock is set, how to have it set, or how to check it.
-#[cfg_attr(target_os = "macos", expect(dead_code, reason = "macOS does not say"))]
+#[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only Linux says all of these"))]
 pub(crate) enum Clock {
     Set(&'static str),
     Unset(&'static str),
+    /// No program tells the kernel that it is right. A virtual machine may get it from its host.
+    Unkept,
     Unknown(&'static str),
 }
 
@@ -16,7 +18,18 @@ pub(crate) fn check() -> Clock {
     match command.output().as_ref().map(|output| output.stdout.trim_ascii()) {
         Ok(b"yes") => Clock::Set("synchronised"),
         Ok(b"no") => Clock::Unset("Run `timedatectl set-ntp true`"),
-        _ => Clock::Unknown("check `date -u`"),
+        _ => ask_kernel(),
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[expect(unsafe_code, reason = "no safe wrapper has adjtimex")]
+fn ask_kernel() -> Clock {
+    // SAFETY: the struct is plain numbers, and with its modes at zero the call only fills it in.
+    match unsafe { libc::adjtimex(&mut std::mem::zeroed()) } {
+        ..0 => Clock::Unknown("check `date -u`"),
+        libc::TIME_ERROR => Clock::Unkept,
+        _ => Clock::Set("synchronised"),
     }
 }
 

@@ -2,7 +2,10 @@
 
 use std::path::{self, Path};
 
-use flauth_common::backup::{BackupRequest, BackupStatus};
+use flauth_common::{
+    Error,
+    backup::{BackupRequest, BackupStatus},
+};
 
 use super::Failure;
 use crate::{
@@ -13,6 +16,14 @@ use crate::{
 /// `None` while backups are off.
 pub fn status(daemon: &mut Connection) -> Result<Option<BackupStatus>, ClientError> {
     daemon.backup(BackupRequest::Status)
+}
+
+/// Like [`status`], after a look at the folder. A daemon of release 0.1.0 does not look.
+pub fn check(daemon: &mut Connection) -> Result<Option<BackupStatus>, ClientError> {
+    match daemon.backup(BackupRequest::Check) {
+        Err(ClientError::Daemon(Error::UnknownRequest)) => status(daemon),
+        checked => checked,
+    }
 }
 
 /// A folder as the daemon takes it, which has another working folder than the user.

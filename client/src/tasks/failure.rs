@@ -33,6 +33,10 @@ pub enum Failure {
     NoBrowser,
     #[error("{0} exists. Choose another name, or add --force to replace it")]
     FileExists(String),
+    #[error(
+        "backups or sync go to {0}, so whoever gets that folder would get the key too. Save it elsewhere"
+    )]
+    KeyBesideCopies(String),
     // The `echo` keeps an entry that has no final line end from running into the next.
     #[error(
         "cannot read {0}: it is a pass store, which only GnuPG can open; in that folder, run \

@@ -16,6 +16,7 @@ pub mod live;
 pub mod recovery_sheet;
 pub mod restore;
 pub mod service;
+pub mod set_aside;
 pub mod settings;
 pub mod shortcut;
 pub mod sync;

@@ -6,9 +6,8 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use flauth_common::backup::{BACKUP_MAGIC, BackupError, FileName};
+use flauth_common::backup::{BackupError, FileName, Found};
 
-use super::thinning;
 use crate::{
     system::files,
     vault::{BackupPlan, is_sound_backup},
@@ -18,6 +17,8 @@ use crate::{
 pub(super) struct Series<'a> {
     pub(super) plan: &'a BackupPlan,
     pub(super) name: &'a str,
+    /// The backup that was written before.
+    pub(super) last: Option<&'a FileName>,
 }
 
 /// Makes the folder, and notes the drive that it is on.
@@ -31,64 +32,85 @@ pub(crate) fn prepare(folder: String, vault_folder: &Path) -> Result<BackupPlan,
         return Err(BackupError::BadFolder);
     }
     fs::create_dir_all(path).map_err(|cause| explain(&folder, &cause))?;
+    Ok(locate(folder, vault_folder))
+}
+
+pub(super) fn locate(folder: String, vault_folder: &Path) -> BackupPlan {
+    let path = Path::new(&folder);
     let shares_disk = drive(path).is_some_and(|it| Some(it) == drive(vault_folder));
-    Ok(BackupPlan { mount: mount_point(path), folder, shares_disk })
+    BackupPlan { mount: mount_point(path), folder, shares_disk }
 }
 
 impl Series<'_> {
-    /// Whether that file is there and whole. `None` while its drive is away.
-    pub(super) fn holds(&self, file: &str) -> Option<bool> {
-        if is_sound_backup(&self.folder().join(file)) {
-            return Some(true);
-        }
-        let nearest = self.folder().ancestors().find(|above| above.exists())?;
-        (mount_point(nearest) == self.plan.mount || self.list().is_ok()).then_some(false)
-    }
-
-    /// Gives the new file's name. Older ones go only once it is durable and has been read back.
+    /// Gives the new file's name once the file is durable, and has been read back.
     pub(super) fn write(&self, bytes: &[u8], now: u64) -> Result<String, BackupError> {
-        let written = self.list().and_then(|mut names| {
-            let last = names.iter().map(|name| name.number).max().unwrap_or(0);
-            let name = FileName::new(now, self.name, last.saturating_add(1));
-            // Always the same name, so that crashes leave at most one.
-            let draft = self.folder().join(format!(".flauth-{}.part", self.name));
-            files::put(&draft, &self.path(&name), bytes)?;
-            names.push(name.clone());
-            thinning::surplus(names).iter().for_each(|old| self.remove(old));
-            Ok(name.to_string())
-        });
-        written.map_err(|cause| explain(&self.plan.folder, &cause))
-    }
-
-    fn list(&self) -> io::Result<Vec<FileName>> {
-        let mut names = Vec::new();
-        for entry in fs::read_dir(self.folder())? {
-            let name = entry?.file_name().to_str().and_then(FileName::parse);
-            names.extend(name.filter(|name| name.series == self.name));
+        let folder = Path::new(&self.plan.folder);
+        let explain = |cause| explain(&self.plan.folder, &cause);
+        let mut names = list(self.plan).map_err(explain)?;
+        // The empty place where a drive gets mounted would take a backup, and then hide it. A folder
+        // that has moved to another drive has taken the last backup along.
+        let has_last = self.last.is_some_and(|last| names.contains(last));
+        if !has_last && mount_point(folder) != self.plan.mount {
+            return Err(BackupError::OtherDrive { folder: self.plan.folder.clone() });
         }
-        // The empty place where a drive gets mounted would take a backup, and then hide it.
-        if names.is_empty() && mount_point(self.folder()) != self.plan.mount {
-            return Err(ErrorKind::NotFound.into());
-        }
-        Ok(names)
+        // Older files may be out of the folder for a while, and must not come back as the newest.
+        names.extend(self.last.cloned());
+        let numbers = names.iter().filter(|name| name.series == self.name).map(|name| name.number);
+        let name = FileName::new(now, self.name, numbers.max().unwrap_or(0).saturating_add(1));
+        // Always the same name, so that crashes leave at most one.
+        let draft = folder.join(format!(".flauth-{}.part", self.name));
+        files::put(&draft, &path(self.plan, &name), bytes).map_err(explain)?;
+        Ok(name.to_string())
     }
 
-    fn remove(&self, name: &FileName) {
-        let path = self.path(name);
-        let is_ours = path.symlink_metadata().is_ok_and(|found| found.is_file())
-            && matches!(files::read(&path, BACKUP_MAGIC.len()), Ok(Some(it)) if it == BACKUP_MAGIC);
-        if is_ours && let Err(error) = fs::remove_file(&path) {
-            tracing::warn!(%error, "cannot remove an old backup");
-        }
+    /// The paths of files that came after the last backup that we know of, and that no review reads.
+    pub(super) fn unread_after_last(&self) -> Vec<String> {
+        let is_unread = |entry: &fs::DirEntry| {
+            let file = entry.file_name().to_string_lossy().into_owned();
+            let is_later = FileName::within(&file).zip(self.last).is_some_and(|(name, last)| {
+                name.series == last.series && name.number > last.number
+            });
+            is_later && (FileName::parse(&file).is_none() || !is_sound_backup(&entry.path()))
+        };
+        let entries = fs::read_dir(&self.plan.folder).into_iter().flatten().flatten();
+        entries.filter(is_unread).map(|it| it.path().to_string_lossy().into_owned()).collect()
     }
+}
 
-    fn folder(&self) -> &Path {
-        Path::new(&self.plan.folder)
+/// How one of the folder's backups stands.
+pub(crate) fn look(plan: &BackupPlan, file: &str) -> Found {
+    let folder = Path::new(&plan.folder);
+    if is_sound_backup(&folder.join(file)) {
+        return Found::Whole;
     }
+    match folder.ancestors().find(|above| above.exists()) {
+        Some(nearest) if mount_point(nearest) == plan.mount => Found::Missing,
+        _ if folder.join(file).exists() => Found::Missing,
+        _ => Found::Away,
+    }
+}
 
-    fn path(&self, name: &FileName) -> PathBuf {
-        self.folder().join(name.to_string())
+/// The backups of every installation.
+pub(crate) fn list(plan: &BackupPlan) -> io::Result<Vec<FileName>> {
+    let mut names = Vec::new();
+    for entry in fs::read_dir(&plan.folder)? {
+        names.extend(entry?.file_name().to_str().and_then(FileName::parse));
     }
+    Ok(names)
+}
+
+/// A link is the user's own, and stays.
+pub(crate) fn remove(plan: &BackupPlan, name: &FileName) {
+    let path = path(plan, name);
+    if !path.is_symlink()
+        && let Err(error) = fs::remove_file(&path)
+    {
+        tracing::warn!(%error, "cannot remove an old backup");
+    }
+}
+
+pub(crate) fn path(plan: &BackupPlan, name: &FileName) -> PathBuf {
+    Path::new(&plan.folder).join(name.to_string())
 }
 
 /// Its mount point, or on Windows its letter or its share.

@@ -4,6 +4,7 @@
 //! So no lock waits for the folder, and a drive that comes back needs no unlock.
 
 pub(crate) mod folder;
+mod review;
 mod thinning;
 
 use std::{
@@ -14,14 +15,17 @@ use std::{
 };
 
 use flauth_common::{
-    Error, Warning, Worded,
-    backup::{BackupError, BackupStatus},
+    Error, Generation, Warning, Worded,
+    backup::{Ahead, BackupError, BackupStatus, FileName, Found},
 };
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use tokio::sync::Notify;
 
-use self::folder::Series;
+use self::{
+    folder::Series,
+    review::{Review, Settled, Verdict},
+};
 use crate::{
     system::{
         clock::{self, Uptime},
@@ -36,7 +40,7 @@ use crate::{
 const DELAY: Duration = Duration::from_secs(3);
 const FIRST_RETRY: Duration = Duration::from_secs(5);
 const LONGEST_RETRY: Duration = Duration::from_secs(15 * 60);
-/// How often, at most, an unlock has the newest backup read again.
+/// How often, at most, an unlock has the folder read again.
 const CHECK_EVERY: Duration = Duration::from_secs(24 * 3600);
 
 /// Kept outside the vault, so that trouble shows while that is locked.
@@ -50,6 +54,9 @@ struct Notes {
     last_error: Option<Worded<Error>>,
     /// A change is in no backup yet.
     is_behind: bool,
+    ahead: Vec<Ahead>,
+    /// The paths of backups that are ahead, and of which the user wants no more warning.
+    dismissed: Vec<String>,
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -58,29 +65,48 @@ pub(crate) struct Written {
     name: String,
     /// Of what it holds.
     mark: Hex,
+    /// The plan with the drive that it went to, which differs once the folder has been moved.
+    #[serde(default)]
+    place: Option<BackupPlan>,
+    /// Later backups of which the notes know nothing, as the home folder has gone back in time.
+    #[serde(skip)]
+    unread: Vec<String>,
+}
+
+impl Notes {
+    fn place(&self) -> &BackupPlan {
+        self.last.as_ref().and_then(|last| last.place.as_ref()).unwrap_or(&self.plan)
+    }
 }
 
 /// A sealed backup on its way to the folder.
 pub(crate) struct Job {
     pub(crate) plan: BackupPlan,
+    /// The plan with the drive that the folder is expected on.
+    pub(crate) place: BackupPlan,
+    vault_folder: PathBuf,
     series: String,
     bytes: Vec<u8>,
     mark: Hex,
     /// An earlier one with the same contents, which will do unless it has been lost.
     twin: Option<Written>,
+    last: Option<FileName>,
 }
 
 impl Job {
     /// Slow, and it may never return. `None` if there is nothing new, and the drive is away.
     pub(crate) fn run(&self) -> Result<Option<Written>, BackupError> {
-        let series = Series { plan: &self.plan, name: &self.series };
-        match self.twin.as_ref().map(|twin| series.holds(&twin.name)) {
-            Some(Some(true)) => return Ok(self.twin.clone()),
-            Some(None) => return Ok(None),
-            Some(Some(false)) | None => {}
+        let series = Series { plan: &self.place, name: &self.series, last: self.last.as_ref() };
+        let unread = series.unread_after_last();
+        match self.twin.as_ref().map(|twin| folder::look(&self.place, &twin.name)) {
+            Some(Found::Whole) => return Ok(self.twin.clone().map(|it| Written { unread, ..it })),
+            Some(Found::Away | Found::Silent) => return Ok(None),
+            Some(Found::Missing) | None => {}
         }
         let at = clock::unix_seconds();
-        Ok(Some(Written { at, name: series.write(&self.bytes, at)?, mark: self.mark.clone() }))
+        let name = series.write(&self.bytes, at)?;
+        let place = Some(folder::locate(self.plan.folder.clone(), &self.vault_folder));
+        Ok(Some(Written { at, name, mark: self.mark.clone(), place, unread }))
     }
 }
 
@@ -93,7 +119,11 @@ pub(crate) struct Backups {
     /// With the time of its next try.
     waiting: Option<(Arc<Job>, Uptime)>,
     failures: u32,
+    /// When the folder was last reviewed, unless a backup has been written since.
     checked_at: Option<Uptime>,
+    settled: Settled,
+    /// The save of the vault that was last followed.
+    followed: Option<Generation>,
     replan: Rc<Notify>,
 }
 
@@ -106,6 +136,8 @@ impl Backups {
             waiting: None,
             failures: 0,
             checked_at: None,
+            settled: Settled::new(),
+            followed: None,
             replan: Rc::default(),
         }
     }
@@ -122,8 +154,33 @@ impl Backups {
         }
     }
 
-    /// For after every unlock and every save.
+    /// For after every unlock.
+    pub(crate) fn resume(&mut self, vault: &Vault) {
+        if self.followed != Some(vault.header().generation) {
+            self.forget_reviews();
+        }
+        self.follow(vault);
+    }
+
+    /// For a vault with a new key, or one that may have gone back to an earlier state.
+    pub(crate) fn forget_reviews(&mut self) {
+        (self.settled, self.checked_at) = (Settled::new(), None);
+    }
+
+    /// Has the folder read again, whether or not anything has changed: now, or at the next unlock.
+    pub(crate) fn want_check(&mut self, open: Option<&Vault>) {
+        self.checked_at = None;
+        self.waiting.iter_mut().for_each(|(_, at)| *at = Uptime::now());
+        self.replan.notify_one();
+        if let Some(vault) = open.filter(|_| self.waiting.is_none() || self.look_at.is_some()) {
+            self.look_at = Some(Uptime::now());
+            self.catch_up(vault);
+        }
+    }
+
+    /// For after every save.
     pub(crate) fn follow(&mut self, vault: &Vault) {
+        self.followed = Some(vault.header().generation);
         let Some(plan) = &vault.contents().backup else {
             (self.look_at, self.waiting) = (None, None);
             return self.notes.replace(None);
@@ -162,7 +219,18 @@ impl Backups {
             .chain_update(machine::machine_and_user())
             .chain_update(self.vault_folder.as_os_str().as_encoded_bytes());
         let series = Hex(installation.finalize()[..4].to_vec()).to_string();
-        Ok(Job { plan, series, bytes: snapshot.seal()?, mark: snapshot.mark, twin: None })
+        let last = self.last().and_then(|(_, name)| FileName::parse(&name));
+        let place = self.notes.read(|notes| notes.place().clone()).unwrap_or_else(|| plan.clone());
+        Ok(Job {
+            plan,
+            place,
+            vault_folder: self.vault_folder.clone(),
+            series,
+            bytes: snapshot.seal()?,
+            mark: snapshot.mark,
+            twin: None,
+            last,
+        })
     }
 
     pub(crate) fn queue(&mut self, job: Job) {
@@ -192,11 +260,15 @@ impl Backups {
         match outcome {
             Ok(None) => {}
             Ok(Some(written)) => {
-                (self.failures, self.checked_at) = (0, Some(Uptime::now()));
+                (self.failures, self.checked_at) = (0, None);
                 let has_more = self.look_at.is_some() || self.waiting.is_some();
                 self.notes.update(|notes| {
                     (notes.last, notes.last_error) = (Some(written.clone()), None);
                     notes.is_behind &= has_more;
+                    for path in written.unread.iter().filter(|it| !notes.dismissed.contains(it)) {
+                        notes.ahead.retain(|known| known.path != *path);
+                        notes.ahead.push(Ahead { path: path.clone(), accounts: None });
+                    }
                 });
             }
             Err(error) => {
@@ -210,18 +282,52 @@ impl Backups {
         }
     }
 
+    /// The plan, and the name of the newest backup.
+    pub(crate) fn last(&self) -> Option<(BackupPlan, String)> {
+        self.notes.read(|notes| Some((notes.place().clone(), notes.last.clone()?.name)))?
+    }
+
+    /// For right after a backup was written or found whole. `None` if the vault may have moved on.
+    pub(crate) fn begin_review(&self) -> Option<Review> {
+        let is_current = self.due().is_none() && !self.notes.read(|notes| notes.is_behind)?;
+        let (plan, last) = self.last().filter(|_| is_current)?;
+        let (last, settled) = (FileName::parse(&last)?, self.settled.clone());
+        let was_ahead = self.notes.read(|notes| notes.ahead.clone())?;
+        Some(Review { plan, last, settled, surplus: Vec::new(), was_ahead })
+    }
+
+    pub(crate) fn note_review(&mut self, Verdict { mut ahead, settled, .. }: Verdict) {
+        (self.settled, self.checked_at) = (settled, Some(Uptime::now()));
+        self.notes.update(|notes| {
+            ahead.retain(|file| !notes.dismissed.contains(&file.path));
+            notes.ahead = ahead;
+        });
+    }
+
+    pub(crate) fn dismiss(&mut self) -> Result<(), BackupError> {
+        self.notes.read(|_| ()).ok_or(BackupError::Off)?;
+        self.notes.update(|notes| notes.dismissed.extend(notes.ahead.drain(..).map(|it| it.path)));
+        Ok(())
+    }
+
     pub(crate) fn status(&self) -> Option<BackupStatus> {
-        self.notes.read(|Notes { plan, last, last_error, is_behind }| BackupStatus {
-            folder: plan.folder.clone(),
-            shares_disk: plan.shares_disk,
-            last: last.as_ref().map(|last| (last.at, last.name.clone())),
-            is_behind: *is_behind || last_error.is_some(),
-            last_error: last_error.clone(),
+        self.notes.read(|notes @ Notes { plan, last, last_error, is_behind, ahead, .. }| {
+            BackupStatus {
+                folder: plan.folder.clone(),
+                shares_disk: notes.place().shares_disk,
+                last: last.as_ref().map(|last| (last.at, last.name.clone())),
+                is_behind: *is_behind || last_error.is_some(),
+                last_error: last_error.clone(),
+                ahead: ahead.clone(),
+                ..BackupStatus::default()
+            }
         })
     }
 
-    pub(crate) fn warning(&self) -> Option<Warning> {
-        self.notes.read(|notes| notes.last_error.clone())?.map(Warning::BackupFailed)
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
+        let BackupStatus { last_error, ahead, .. } = self.status().unwrap_or_default();
+        let ahead = ahead.into_iter().map(Warning::BackupAhead);
+        last_error.map(Warning::BackupFailed).into_iter().chain(ahead)
     }
 
     fn note_error(&self, error: &Error) {

@@ -1,4 +1,4 @@
-//! Which backups to keep.
+//! Which backups are due to go, by their age alone.
 
 use std::collections::HashSet;
 

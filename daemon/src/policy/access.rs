@@ -47,6 +47,7 @@ pub(crate) fn check(role: &Role, request: &Request) -> Result<Presence, Error> {
         | Request::ProbeKeyring { .. }
         | Request::Tpm(_)
         | Request::Backup(_)
+        | Request::ReadBackups { .. }
         | Request::RestoreBackup { .. }
         | Request::Sync(_)
         | Request::ChangeSync { .. }

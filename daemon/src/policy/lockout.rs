@@ -106,10 +106,14 @@ impl Lockout {
         self.wrong_fingers < policy.attempts
     }
 
-    fn start_wait(&mut self, now: Uptime, policy: &Policy) {
+    /// How long the next lockout will last.
+    pub(crate) fn next_wait(&self, policy: &Policy) -> Duration {
         let factor = if policy.escalate { 2u32.saturating_pow(self.rounds) } else { 1 };
-        let escalated = policy.lockout.saturating_mul(factor).min(LONGEST_ESCALATION);
-        self.wait = Some(Wait { since: now, length: escalated.max(policy.lockout), damage: false });
+        policy.lockout.saturating_mul(factor).min(LONGEST_ESCALATION).max(policy.lockout)
+    }
+
+    fn start_wait(&mut self, now: Uptime, policy: &Policy) {
+        self.wait = Some(Wait { since: now, length: self.next_wait(policy), damage: false });
         self.rounds = self.rounds.saturating_add(1);
         self.in_round = 0;
     }

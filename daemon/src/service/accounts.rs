@@ -52,7 +52,11 @@ impl Daemon {
             Some(params) => Some(self.prove(params.credential.clone()).await?),
             None => None,
         };
-        self.change_one(target, |contents, id| contents.edit(id, edit))
+        // An edit is how the owner ends the warning of a clock that was once ahead.
+        self.state().store.trusts_clock = true;
+        let edited = self.change_one(target, |contents, id| contents.edit(id, edit));
+        self.state().store.trusts_clock = false;
+        edited
     }
 
     pub(super) fn link_site(&self, id: AccountId, origin: &str) -> Result<AccountInfo, Error> {

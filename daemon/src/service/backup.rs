@@ -1,31 +1,38 @@
-//! Setting backups up, writing them, and restoring from one.
+//! Setting backups up, writing them, and looking after their folder.
 
 use std::{cell::RefCell, collections::HashMap, sync::Arc, time::Duration};
 
 use flauth_common::{
     Credential, Error, Event,
-    backup::{BackupError, BackupRequest, BackupStatus, Restored},
+    backup::{BackupError, BackupRequest, BackupStatus, Found, Reading},
 };
-use flauth_otp::SecretText;
-use tokio::{sync::Mutex, time::timeout};
+use tokio::{
+    sync::{Mutex, Notify},
+    time::timeout,
+};
 
 use super::Daemon;
 use crate::{
     audit::{Happening, Record},
-    backup::{Job, Written, folder},
-    system::crypto::off_thread,
-    vault::{BackupPlan, Contents, History, Saved},
+    backup::{Backups, Job, Written, folder},
+    system::{clock::Uptime, crypto::off_thread},
+    vault::{BackupPlan, Contents, History, Inventory, Opener, read_backup},
 };
 
 /// For a folder that does not answer. Setup waits twice, and a client 120 s.
 const PATIENCE: Duration = Duration::from_secs(45);
+/// For a check that somebody waits for.
+const CHECK_PATIENCE: Duration = Duration::from_secs(3);
 
 /// What goes one at a time.
 #[derive(Default)]
 pub(super) struct Turns {
     waiting: Mutex<()>,
+    /// Notified whenever that turn is taken for a write.
+    begun: Notify,
     folders: RefCell<HashMap<String, Arc<Mutex<()>>>>,
-    restoring: Mutex<()>,
+    /// A file sets the cost of its passphrase.
+    pub(super) opening: Mutex<()>,
 }
 
 impl Turns {
@@ -39,6 +46,7 @@ impl Daemon {
         &self,
         request: BackupRequest,
     ) -> Result<Option<BackupStatus>, Error> {
+        let mut found = None;
         match request {
             BackupRequest::Status => self.state().catch_up_backups(),
             BackupRequest::Setup { credential, folder } => self.set_up(credential, folder).await?,
@@ -49,8 +57,15 @@ impl Daemon {
                 self.write_waiting_backup().await?;
             }
             BackupRequest::Off => self.plan_backups(None)?,
+            BackupRequest::Check => found = self.check_backups().await,
+            BackupRequest::Dismiss => {
+                self.state().vault()?;
+                self.noting(Backups::dismiss)?;
+            }
         }
-        Ok(self.state().backups.status())
+        let state = self.state();
+        let has_guessable_passphrase = state.has_guessable_passphrase();
+        Ok(state.backups.status().map(|it| BackupStatus { found, has_guessable_passphrase, ..it }))
     }
 
     async fn set_up(&self, credential: Credential, path: String) -> Result<(), Error> {
@@ -59,7 +74,9 @@ impl Daemon {
             let (named, own) = (path.clone(), self.state().backups.vault_folder().to_owned());
             let plan = patiently(&path, off_thread(move || Ok(folder::prepare(named, &own)?)));
             let plan = plan.await?;
-            let job = Arc::new(self.state().backup_job(plan)?);
+            let mut job = self.state().backup_job(plan.clone())?;
+            job.place = plan;
+            let job = Arc::new(job);
             Ok((self.write(&job).await?, job))
         };
         let (written, job) = proof.aside(first).await?;
@@ -78,45 +95,108 @@ impl Daemon {
         Ok(())
     }
 
+    /// It says how the newest backup stands, and takes only a few seconds for a folder that hangs.
+    async fn check_backups(&self) -> Option<Found> {
+        self.state().want_backups_checked();
+        // The task in the background does the work, so that giving up on it cancels nothing.
+        if timeout(CHECK_PATIENCE, self.await_due_backups()).await.is_err() {
+            return Some(Found::Silent);
+        }
+        let (plan, name) = self.state().backups.last()?;
+        let look = self.in_folder(&plan, move |plan| Ok(folder::look(plan, &name)));
+        Some(timeout(CHECK_PATIENCE, look).await.ok().and_then(Result::ok).unwrap_or(Found::Silent))
+    }
+
+    async fn await_due_backups(&self) {
+        loop {
+            drop(self.backing_up.waiting.lock().await);
+            if self.state().backups.due().is_none_or(|due| due > Uptime::now()) {
+                return;
+            }
+            self.backing_up.begun.notified().await;
+        }
+    }
+
     /// Its outcome goes into the status too.
     pub(crate) async fn write_waiting_backup(&self) -> Result<(), Error> {
         let _turn = self.backing_up.waiting.lock().await;
+        self.backing_up.begun.notify_waiters();
         let Some(job) = self.state().backups.waiting() else { return Ok(()) };
         let outcome = self.write(&job).await;
+        self.noting(|backups| backups.note(&job, &outcome));
+        if outcome?.is_some()
+            && let Err(error) = self.review().await
+        {
+            tracing::debug!(%error, "the next unlock reviews the backups");
+        }
+        Ok(())
+    }
+
+    /// Thins the backups out, and notes those that are ahead. It needs the vault's key, which it
+    /// takes for one file at a time, so a folder that hangs keeps none past a lock.
+    async fn review(&self) -> Result<(), Error> {
+        let Some(mut review) = self.state().backups.begin_review() else { return Ok(()) };
+        let header = self.state().vault()?.header().clone();
+        let (plan, inventory) =
+            (review.plan.clone(), Arc::new(Inventory::of(self.state().vault()?)?));
+        let names =
+            self.in_folder(&plan, |plan| Ok(folder::list(plan).unwrap_or_default())).await?;
+        let mut files = Vec::new();
+        for name in review.choose(names) {
+            let path = folder::path(&plan, &name);
+            let read = self.in_folder(&plan, move |_| Ok(read_backup(&path)));
+            let Some(bytes) = read.await? else { continue };
+            let mut opener = Opener::by_vault_key(self.state().vault()?.key());
+            let (id, inventory) = (header.id.clone(), Arc::clone(&inventory));
+            let reading = off_thread(move || opener.read(bytes, Some(&id), Some(&inventory)));
+            if let Reading::Sound(summary) = reading.await? {
+                files.push((name, summary));
+            }
+        }
+        if *self.state().vault()?.header() != header {
+            return Err(Error::VaultChanged);
+        }
+        let verdict = review.judge(&files, &inventory);
+        let needless = verdict.needless.clone();
+        self.noting(|backups| backups.note_review(verdict));
+        self.in_folder(&plan, move |plan| {
+            needless.iter().for_each(|name| folder::remove(plan, name));
+            Ok(())
+        })
+        .await
+    }
+
+    fn noting<T>(&self, note: impl FnOnce(&mut Backups) -> T) -> T {
         let mut state = self.state();
         let before = state.backups.status();
-        state.backups.note(&job, &outcome);
+        let result = note(&mut state.backups);
         if state.backups.status() != before {
             state.announce(Event::StatusChanged);
         }
-        outcome.map(drop)
+        result
     }
 
     async fn write(&self, job: &Arc<Job>) -> Result<Option<Written>, Error> {
-        let (folder, job) = (&job.plan.folder, Arc::clone(job));
+        let running = Arc::clone(job);
+        self.in_folder(&job.plan, move |_| Ok(running.run()?)).await
+    }
+
+    async fn in_folder<T: Send + 'static>(
+        &self,
+        plan: &BackupPlan,
+        work: impl FnOnce(&BackupPlan) -> Result<T, Error> + Send + 'static,
+    ) -> Result<T, Error> {
+        let (folder, plan) = (&plan.folder, plan.clone());
         patiently(folder, async {
             // The thread holds it, so that a folder that hangs ties up only one.
             let busy = self.backing_up.of_folder(folder).lock_owned().await;
             off_thread(move || {
                 let _busy = busy;
-                Ok(job.run()?)
+                work(&plan)
             })
             .await
         })
         .await
-    }
-
-    pub(super) async fn restore_backup(
-        &self,
-        file: Vec<u8>,
-        key: SecretText,
-        dry_run: bool,
-    ) -> Result<Restored, Error> {
-        // A file sets the cost of its passphrase, so they are opened one at a time.
-        let _turn = self.backing_up.restoring.lock().await;
-        self.ensure_can_add()?;
-        let saved = off_thread(move || Saved::open(file, key)).await?;
-        self.add(dry_run, |contents| contents.take_in(saved))
     }
 }
 

@@ -74,7 +74,7 @@ pub(super) fn code(entry: &Entry, which: WhichCode, now: u64) -> Result<Code, Er
         (Some(period), WhichCode::Next) => Some(validity(period, validity(period, now).until)),
     };
     let code = entry.account.code_at(validity.map_or(now, |validity| validity.from))?;
-    Ok(Code { account: entry.info(), code, validity })
+    Ok(Code { account: entry.info(), code, validity, warning: None })
 }
 
 /// Every code for use leaves through here, and only once it is on record.
@@ -85,6 +85,7 @@ pub(super) fn hand_out(
     record: Record,
 ) -> Result<Code, Error> {
     let id = code.account.id;
+    code.warning = code.validity.and_then(|_| state.clock_warning()).map(Into::into);
     match code.validity {
         None => code.account = state.change(History::Keep, |contents| contents.advance(id))?,
         Some(validity) => match state.served.taken_until(id, validity) {

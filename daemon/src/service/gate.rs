@@ -1,6 +1,6 @@
 //! The one gate that every credential goes through.
 
-use flauth_common::{Credential, Error, Event, KeyringError, MethodError, Unlocked};
+use flauth_common::{Credential, Error, Event, KeyringError, MethodError, Unlocked, tpm::TpmError};
 use flauth_otp::SecretText;
 use tokio::sync::MutexGuard;
 
@@ -91,26 +91,44 @@ impl Daemon {
 
         let before = *self.state().lock_record.lockout();
         let failed_tries = before.wrong_tries();
-        if factors.password.is_some() {
+        let is_counted = factors.password.is_some();
+        if is_counted {
             self.state().lock_record.count_try(Uptime::now())?;
         }
-        let (vault_id, seal) = (header.id.clone(), slot.tpm.clone());
+        let (vault_id, seal, chip_had) =
+            (header.id.clone(), slot.tpm.clone(), self.counters.left());
         let tried =
             crypto::off_thread(move || Ok((slot.unwrap(&factors, &vault_id)?, factors))).await;
-        if let Err(Error::Tpm(_)) = tried {
-            // The chip gave no verdict, so this was no try.
-            self.state().lock_record.update(|record| record.lockout.take_back_try(before));
+        match (&tried, &seal) {
+            (Err(Error::Tpm(TpmError::AnswerLost)), _) => {
+                self.counters.note_trouble(TpmError::AnswerLost);
+                self.note_failed_try(kind);
+            }
+            (Err(error), _) => {
+                // The check could not run, so this was no try.
+                if is_counted {
+                    self.state().lock_record.update(|record| record.lockout.take_back_try(before));
+                }
+                if let Error::Tpm(trouble) = error {
+                    self.counters.note_trouble(*trouble);
+                }
+            }
+            (Ok((None, factors)), Some(seal)) => {
+                self.counters
+                    .note_wrong_pin(seal, chip_had.filter(|_| factors.could_be_pin()))
+                    .await;
+            }
+            (Ok((Some(_), _)), Some(_)) => self.counters.note_right_pin(),
+            (Ok(_), None) => {}
         }
         let (key, factors) = tried?;
-        match (&seal, &key) {
-            (Some(seal), None) => _ = self.counters.read_tries(seal).await,
-            (Some(_), Some(_)) => self.counters.forget_tries(),
-            (None, _) => {}
-        }
         let key = key.ok_or_else(|| self.refuse(kind, &header))?;
 
         self.state().owner_proved(untold(failed_tries));
         self.admit(key, kind, epoch)?;
+        if let (SlotKind::Passphrase, Some(passphrase)) = (kind, &factors.password) {
+            self.state().judge_passphrase(passphrase);
+        }
         Ok(Proof { daemon: self, turn: Some(turn), kind, factors, failed_tries })
     }
 
@@ -163,21 +181,26 @@ impl Daemon {
             }
             SlotKind::NoPin | SlotKind::Fingerprint => KeyringError::KeyMissing.into(),
             SlotKind::Pin | SlotKind::Passphrase => {
-                let (mut state, now) = (self.state(), Uptime::now());
-                let retry_in = state.lock_record.lockout().retry_in(now);
-                let attempts_left =
-                    state.lock_record.lockout().attempts_left(now, state.lock_record.policy());
-                let attempts_left = self.counters.cap(attempts_left);
+                self.note_failed_try(kind);
+                let (state, now) = (self.state(), Uptime::now());
+                let (lockout, policy) = (state.lock_record.lockout(), state.lock_record.policy());
+                let attempts_left = self.counters.cap(lockout.attempts_left(now, policy));
                 tracing::info!(attempts_left, "wrong try");
-                state.log(&Record::new(Happening::FailedTry).detail(kind.describe()));
-                if retry_in.is_some() {
-                    state.log(&Record::new(Happening::Lockout));
-                    state.lock(LockCause::Lockout);
-                }
-                state.announce(Event::StatusChanged);
-                Error::WrongPin { methods: vault::methods(&header.slots), attempts_left, retry_in }
+                let methods = vault::methods(&header.slots);
+                Error::WrongPin { methods, attempts_left, retry_in: lockout.retry_in(now) }
             }
         }
+    }
+
+    /// For a try that stays counted.
+    fn note_failed_try(&self, kind: SlotKind) {
+        let mut state = self.state();
+        state.log(&Record::new(Happening::FailedTry).detail(kind.describe()));
+        if state.lock_record.lockout().retry_in(Uptime::now()).is_some() {
+            state.log(&Record::new(Happening::Lockout));
+            state.lock(LockCause::Lockout);
+        }
+        state.announce(Event::StatusChanged);
     }
 
     async fn await_finger(&self) -> Result<(), Error> {

@@ -4,7 +4,7 @@ use flauth_common::{
     Credential, Error, Event, Generation, KeyringError, Method, MethodChange, MethodError, Methods,
     NewKeys,
 };
-use flauth_otp::SecretText;
+use flauth_otp::{SecretText, backup::is_weak_password};
 
 use super::{
     Daemon,
@@ -16,7 +16,7 @@ use crate::{
         crypto::{self, Hex, Key},
         fingerprint,
     },
-    vault::{self, DeviceKey, Factors, Header, History, RecoveryKey, Slot, SlotKind},
+    vault::{self, Contents, DeviceKey, Factors, Header, History, RecoveryKey, Slot, SlotKind},
 };
 
 const NEEDS_THE_PIN: &str = "that takes the PIN itself, and no other way in. Nothing was changed";
@@ -44,13 +44,20 @@ impl Daemon {
         };
         let _turn = self.gate.lock().await;
         self.state().store.ensure_absent()?;
+        let has_guessable_passphrase =
+            kind == SlotKind::Passphrase && password.iter().any(is_weak_password);
         let factors = Factors { password, device_key, recovery_key: None };
         let (slots, recovery_key) =
             with_recovery(wrap(kind, factors, &id, &key).await?, &id, &key)?;
         let methods = vault::methods(&slots);
 
         let mut state = self.state();
-        let vault = state.store.create(id, slots, key)?;
+        let vault = state.store.create(
+            id,
+            slots,
+            key,
+            Contents { has_guessable_passphrase, ..Contents::default() },
+        )?;
         state.owner_proved(0);
         if state.lock_epoch() == epoch {
             state.unlock(vault, kind);
@@ -73,6 +80,7 @@ impl Daemon {
 
         let mut slots = header.slots.clone();
         slots.retain(|slot| !dropped.contains(&slot.kind));
+        let passphrase = wanted.clone().filter(|(kind, _)| *kind == SlotKind::Passphrase);
         if let Some((kind, password)) = wanted {
             if kind == SlotKind::Fingerprint {
                 let enrolled = fingerprint::ensure_enrolled().await;
@@ -81,9 +89,9 @@ impl Daemon {
             let device_key = proof.aside(self.device_key_for(kind, &header)).await?;
             let key = self.state().vault()?.key().duplicate();
             let factors = Factors { password, device_key, recovery_key: None };
-            slots.push(self.wrap_next(kind, factors, &header, &key, tpm).await?);
+            slots.push(self.wrap_next(&proof, kind, factors, &key, tpm).await?);
         }
-        self.replace_slots(proof, &header, slots, None).await
+        self.replace_slots(proof, &header, slots, None, passphrase.and_then(|it| it.1)).await
     }
 
     /// Slots whose secret was not just given cannot take the new key, and are dropped.
@@ -102,10 +110,10 @@ impl Daemon {
             // Whoever once had the keyring has the old one.
             factors.device_key = Some(proof.aside(self.device_keys.create(&header.id)).await?);
         }
-        let slot = self.wrap_next(proof.kind, factors, &header, &key, tpm).await?;
+        let slot = self.wrap_next(&proof, proof.kind, factors, &key, tpm).await?;
         let (slots, recovery_key) = with_recovery(slot, &header.id, &key)?;
         self.stop_sync()?;
-        let methods = self.replace_slots(proof, &header, slots, Some(key)).await?;
+        let methods = self.replace_slots(proof, &header, slots, Some(key), None).await?;
         Ok(NewKeys { recovery_key, methods })
     }
 
@@ -138,20 +146,28 @@ impl Daemon {
         self.change_method(credential, MethodChange::Set(Method::Pin(pin)), Tpm::Off).await
     }
 
-    /// A slot for the header that follows `old`.
+    /// A slot for the next header. A failure leaves no new key in the keyring.
     async fn wrap_next(
         &self,
+        proof: &Proof<'_>,
         kind: SlotKind,
         factors: Factors,
-        old: &Header,
         key: &Key,
         tpm: Tpm,
     ) -> Result<Slot, Error> {
+        let old = self.state().vault()?.header().clone();
+        let device_key = factors.device_key.as_ref().map(DeviceKey::id);
         let needs_chip = tpm == Tpm::On || tpm == Tpm::Unchanged && old.seal().is_some();
-        match kind == SlotKind::Pin && needs_chip {
-            true => self.counters.wrap(factors, &old.id, key).await,
+        let slot = match kind == SlotKind::Pin && needs_chip {
+            // With another way in at hand, a crash between two counters shuts nobody out.
+            true => self.counters.wrap(factors, &old, key, proof.kind != SlotKind::Pin).await,
             false => wrap(kind, factors, &old.id, key).await,
+        };
+        let is_unused = |id: &Hex| slot.is_err() && old.device_keys().all(|used| used != id);
+        if let Some(unused) = device_key.filter(is_unused) {
+            self.device_keys.remove(&old.id, vec![&unused], false).await;
         }
+        slot
     }
 
     /// An old copy of the vault holds sync's passwords, and would be sent every new secret. This
@@ -208,6 +224,7 @@ impl Daemon {
         old: &Header,
         slots: Vec<Slot>,
         key: Option<Key>,
+        new_passphrase: Option<SecretText>,
     ) -> Result<Methods, Error> {
         let is_rekey = key.is_some();
         let retired = old.seal().filter(|old| slots.iter().all(|it| it.tpm.as_ref() != Some(old)));
@@ -215,8 +232,10 @@ impl Daemon {
         if old.seal().is_none() && slots.iter().any(|slot| slot.tpm.is_some()) {
             self.device_keys.list_as_outdated(old)?;
         }
-        self.state().replace_slots(slots.clone(), key)?;
-        retired.inspect(|_| self.counters.forget_tries());
+        self.state().replace_slots(slots.clone(), key, new_passphrase.as_ref())?;
+        if old.seal() != slots.iter().find_map(|slot| slot.tpm.as_ref()) {
+            self.counters.start_anew(slots.iter().any(|slot| slot.tpm.is_some()));
+        }
         drop(proof);
         // A key left in the keyring would still open old copies of the vault.
         let unused = old

@@ -6,6 +6,7 @@ mod codes;
 mod device_keys;
 mod gate;
 mod keys;
+mod restore;
 pub(crate) mod sync;
 mod tokens;
 mod tpm;
@@ -148,8 +149,12 @@ impl Daemon {
                 sync::set_up(self, credential, change).await?.into()
             }
             Request::Backup(request) => self.manage_backups(request).await?.into(),
-            Request::RestoreBackup { file, key, dry_run } => {
-                self.restore_backup(file.into_vec(), key, dry_run).await?.into()
+            Request::ReadBackups { files, key } => {
+                let files = files.into_iter().map(|file| file.into_vec()).collect();
+                self.read_backups(files, key).await?.into()
+            }
+            Request::RestoreBackup { file, key, dry_run, exact } => {
+                self.restore_backup(file.into_vec(), key, dry_run, exact).await?.into()
             }
             Request::Token(request) => self.manage_tokens(request).await?,
             Request::Log { since } => self.state().read_log(since)?.into(),
@@ -158,9 +163,9 @@ impl Daemon {
 
     fn status(&self) -> Status {
         let mut status = self.state().status();
-        status.attempts_left = self.counters.cap(status.attempts_left);
+        self.counters.limit(&mut status);
         status.has_sync = Some(self.sync.is_on());
-        status.warnings.splice(0..0, self.counters.warning().map(Worded::from));
+        status.warnings.splice(0..0, self.counters.warnings().map(Worded::from));
         let others = self.device_keys.warning().into_iter().chain(self.sync.warning());
         status.warnings.extend(others.map(Worded::from));
         status

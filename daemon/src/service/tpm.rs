@@ -7,7 +7,7 @@ use std::{
 };
 
 use flauth_common::{
-    Error, Event, Warning,
+    AfterLastTry, Error, Event, MethodError, Status, Warning,
     tpm::{TpmError, TpmStatus},
 };
 use tokio::time::timeout;
@@ -15,7 +15,7 @@ use tokio::time::timeout;
 use super::Daemon;
 use crate::{
     system::{
-        crypto::{self, Hex, Key, off_thread},
+        crypto::{self, Key, off_thread},
         files,
         tpm::{Chip, IndexId, Seal, Tries},
     },
@@ -34,8 +34,9 @@ pub(super) struct Counters {
     /// before it is made and before it is retired, so that no crash loses track of one.
     strays: PathBuf,
     copy_mark: PathBuf,
-    /// As the chip last said.
-    tries_left: Cell<Option<u32>>,
+    /// As the chip last said, or why it did not. `None` while the vault needs no chip.
+    tries_left: Cell<Option<Result<u32, TpmError>>>,
+    missed_a_try: Cell<bool>,
     /// How often the count was reset, so that a slow reading does not undo that.
     resets: Cell<u64>,
     /// While a change is under way, what is listed may yet be needed.
@@ -48,19 +49,47 @@ impl Counters {
             strays: folder.join("tpm-indices"),
             copy_mark: folder.join(files::COPY_MARK),
             tries_left: Cell::default(),
+            missed_a_try: Cell::default(),
             resets: Cell::default(),
             changes: Cell::default(),
         }
     }
 
-    /// A PIN slot with a counter of its own, which has proved that it opens.
-    pub(super) async fn wrap(&self, factors: Factors, id: &Hex, key: &Key) -> Result<Slot, Error> {
+    /// A PIN slot with a counter of its own, which has proved that it counts and opens. On a full
+    /// chip, `may_free_old` lets the counter of the `old` header go before the new one is made.
+    pub(super) async fn wrap(
+        &self,
+        factors: Factors,
+        old: &Header,
+        key: &Key,
+        may_free_old: bool,
+    ) -> Result<Slot, Error> {
         let planned = off_thread(|| Ok(Chip::open().and_then(|chip| Ok((chip.plan()?, chip)))));
         let (plan, chip) = planned.await?.map_err(Error::TpmUnfit)?;
+        let in_use = old.seal().map(Seal::index_id).cloned();
+        // The original of a copy still needs its counter.
+        let may_free_old = may_free_old && !self.copy_mark.exists();
+        let mut spare = self.strays();
+        spare.retain(|stray| Some(stray) != in_use.as_ref());
+        spare.extend(in_use.clone().filter(|_| may_free_old));
         self.list_as_stray(plan.index_id())?;
-        let (id, key) = (id.clone(), key.duplicate());
-        let enrol = move |auth: &Key| chip.enrol(plan, auth, LIMIT).map_err(Error::TpmUnfit);
-        off_thread(move || Slot::wrap_with_chip(&factors, &id, &key, enrol)).await
+        let (id, key) = (old.id.clone(), key.duplicate());
+        let enrol = move |auth: &Key| match chip.guard(plan, auth, LIMIT, &spare) {
+            Err(TpmError::NoRoom) if in_use.is_some() && !may_free_old => {
+                Err(MethodError::TpmFull.into())
+            }
+            other => other.map_err(Error::TpmUnfit),
+        };
+        let slot = off_thread(move || Slot::wrap_with_chip(&factors, &id, &key, enrol)).await;
+        let was_there = !self.has_ended();
+        if let (Err(_), Some(seal)) = (&slot, old.seal())
+            && self.read_tries(seal).await == Err(TpmError::IndexGone)
+            && was_there
+        {
+            // The chip's own error would say that nothing was changed.
+            return Err(Error::Tpm(TpmError::IndexGone));
+        }
+        slot
     }
 
     /// For a seal that is about to leave the vault.
@@ -69,33 +98,82 @@ impl Counters {
         if self.copy_mark.exists() { Ok(()) } else { self.list_as_stray(seal.index_id()) }
     }
 
-    /// For when the chip has taken the right PIN, or is out of the vault.
-    pub(super) fn forget_tries(&self) {
-        self.tries_left.set(None);
+    /// For a vault that has a new counter, or none any more.
+    pub(super) fn start_anew(&self, is_on: bool) {
+        self.missed_a_try.set(false);
+        self.reset(is_on.then_some(Ok(LIMIT)));
+    }
+
+    pub(super) fn note_right_pin(&self) {
+        self.reset(Some(Ok(LIMIT)));
+    }
+
+    pub(super) fn note_trouble(&self, trouble: TpmError) {
+        self.reset(Some(Err(trouble)));
+    }
+
+    /// A chip that cannot write to its memory still judges a PIN, and then counts nothing. `before`
+    /// is what it had left, if that is known and the PIN has reached it.
+    pub(super) async fn note_wrong_pin(&self, seal: &Seal, before: Option<u32>) {
+        let after = self.read_tries(seal).await.ok().map(|(left, _)| left);
+        if before.is_some() && after == before {
+            self.missed_a_try.set(true);
+        }
+    }
+
+    fn reset(&self, tries_left: Option<Result<u32, TpmError>>) {
+        self.tries_left.set(tries_left);
         self.resets.update(|resets| resets.wrapping_add(1));
     }
 
-    pub(super) async fn read_tries(&self, seal: &Seal) -> Result<(u32, u32), TpmError> {
+    /// Whether the chip is known to take the PIN no more.
+    fn has_ended(&self) -> bool {
+        use TpmError::{Damaged, IndexGone, Replaced, UsedUp};
+        matches!(self.tries_left.get(), Some(Ok(0) | Err(Damaged | IndexGone | Replaced | UsedUp)))
+    }
+
+    pub(super) fn left(&self) -> Option<u32> {
+        self.tries_left.get()?.ok()
+    }
+
+    async fn read_tries(&self, seal: &Seal) -> Result<(u32, u32), TpmError> {
         let (seal, resets) = (seal.clone(), self.resets.get());
         let read = off_thread(move || Ok(Chip::open().and_then(|chip| chip.tries(&seal)))).await;
-        let Tries { used, limit } = read.map_err(|_| TpmError::Internal)??;
-        let left = limit.saturating_sub(used);
+        let read = match (read.unwrap_or(Err(TpmError::Internal)), self.tries_left.get()) {
+            (Err(TpmError::CountHidden), Some(Err(end @ TpmError::UsedUp))) => Err(end),
+            (read, _) => read,
+        };
+        let tries = read.map(|Tries { used, limit }| (limit.saturating_sub(used), limit));
         if self.resets.get() == resets {
-            self.tries_left.set(Some(left));
+            self.tries_left.set(Some(tries.map(|(left, _)| left)));
         }
-        Ok((left, limit))
+        tries
     }
 
     /// Lowers the lockout's tries to the chip's, where those end sooner.
     pub(super) fn cap(&self, attempts_left: u32) -> u32 {
-        attempts_left.min(self.tries_left.get().filter(|left| *left > 0).unwrap_or(u32::MAX))
+        attempts_left.min(self.left().filter(|left| *left > 0).unwrap_or(u32::MAX))
     }
 
-    pub(super) fn warning(&self) -> Option<Warning> {
-        match self.tries_left.get()? {
-            0 => Some(Warning::Failing(Error::Tpm(TpmError::UsedUp))),
-            left => (left <= TRIES_LEFT_TO_WARN).then_some(Warning::FewTpmTries { left }),
+    /// Puts the chip's limit into a status that has only the lockout's.
+    pub(super) fn limit(&self, status: &mut Status) {
+        match self.tries_left.get() {
+            _ if self.has_ended() => status.after_last_try = Some(AfterLastTry::PinHasEnded),
+            Some(Err(_)) => status.after_last_try = Some(AfterLastTry::Unknown),
+            Some(Ok(left)) if left <= status.attempts_left => {
+                (status.attempts_left, status.after_last_try) = (left, Some(AfterLastTry::PinEnds));
+            }
+            Some(Ok(_)) | None => {}
         }
+    }
+
+    pub(super) fn warnings(&self) -> impl Iterator<Item = Warning> + use<> {
+        let tries = self.tries_left.get().and_then(|tries| match tries {
+            Ok(0) => Some(Warning::Failing(Error::Tpm(TpmError::UsedUp))),
+            Ok(left) => (left <= TRIES_LEFT_TO_WARN).then_some(Warning::FewTpmTries { left }),
+            Err(error) => self.has_ended().then_some(Warning::Failing(Error::Tpm(error))),
+        });
+        tries.into_iter().chain(self.missed_a_try.get().then_some(Warning::TpmDidNotCount))
     }
 
     async fn sweep(&self, header: &Header) -> Result<(), Error> {
@@ -153,7 +231,8 @@ impl Daemon {
             let asked = match &seal {
                 Some(seal) => self.counters.read_tries(seal).await.map(Some),
                 None => {
-                    off_thread(|| Ok(Chip::open().and_then(|it| it.plan()).map(|_| None))).await?
+                    off_thread(|| Ok(Chip::open().and_then(|it| it.ensure_fit()).map(|()| None)))
+                        .await?
                 }
             };
             // A new PIN meanwhile has taken that counter away.
@@ -211,10 +290,9 @@ impl Daemon {
         let seal = self.state().store.peek_header().and_then(|header| header.seal().cloned());
         let Some(seal) = seal else { return };
         self.state().store.tidy();
+        self.counters.note_trouble(TpmError::Busy);
         // The next PIN meets any trouble.
         let _ = self.counters.read_tries(&seal).await;
-        if self.counters.warning().is_some() {
-            self.state().announce(Event::StatusChanged);
-        }
+        self.state().announce(Event::StatusChanged);
     }
 }

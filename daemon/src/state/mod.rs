@@ -8,6 +8,7 @@ mod status;
 use std::{path::PathBuf, rc::Rc};
 
 use flauth_common::{Error, Event, Paths, Warning, log::Log};
+use flauth_otp::{SecretText, backup::is_weak_password};
 use tokio::sync::{Notify, broadcast};
 
 use self::{lock_record::LockRecord, served_codes::ServedCodes};
@@ -69,6 +70,7 @@ pub(crate) struct State {
     vault: Option<Vault>,
     /// Another file took the open vault's place, and nobody has unlocked since.
     was_replaced: bool,
+    was_given_guessable: bool,
     grace: Grace,
     /// Counts deliberate locks, so that an unlock that was under way does not undo one.
     lock_epoch: u64,
@@ -91,6 +93,7 @@ impl State {
             audit: Audit::new(&paths.data),
             vault: None,
             was_replaced: false,
+            was_given_guessable: false,
             grace: Grace::default(),
             lock_epoch: 0,
             config_path: paths.config.clone(),
@@ -149,7 +152,7 @@ impl State {
     }
 
     pub(crate) fn unlock(&mut self, vault: Vault, by: SlotKind) {
-        self.backups.follow(&vault);
+        self.backups.resume(&vault);
         (self.vault, self.was_replaced) = (Some(vault), false);
         self.reread_grants();
         self.realign_grants();
@@ -226,6 +229,7 @@ impl State {
         }
         let accounts_changed = (&contents.accounts, &contents.trash) != (&old.accounts, &old.trash);
         let records = audit::changes(old, &contents);
+        contents.note_destroyed(old);
         self.grants.ensure_can_follow(old, &contents)?;
         self.grants.prune_keys(&mut contents.grants);
         contents.log_key = Some(contents.log_key.map_or_else(StoredKey::random, Ok)?);
@@ -250,10 +254,27 @@ impl State {
         &mut self,
         slots: Vec<Slot>,
         new_key: Option<Key>,
+        new_passphrase: Option<&SecretText>,
     ) -> Result<(), Error> {
+        let mut contents = self.vault()?.contents().clone();
+        // A rekey keeps a passphrase only if that has just been given.
+        let was_guessable = if new_key.is_some() {
+            self.was_given_guessable
+        } else {
+            self.has_guessable_passphrase()
+        };
+        let has_passphrase = slots.iter().any(|slot| slot.kind == SlotKind::Passphrase);
+        // Until a rekey, the older backups give away the key of the newer ones.
+        let lingers = was_guessable && new_key.is_none() && contents.backup.is_some();
+        contents.has_guessable_passphrase =
+            lingers || has_passphrase && new_passphrase.map_or(was_guessable, is_weak_password);
         let detail = if new_key.is_some() { "rekey" } else { "method" };
         self.backups.expect_change();
-        self.write(|store, vault| store.replace_slots(vault, slots, new_key))?;
+        if new_key.is_some() {
+            self.backups.forget_reviews();
+        }
+        self.write(|store, vault| store.replace_slots(vault, slots, new_key, contents))?;
+        self.was_given_guessable = false;
         self.log(&Record::new(Happening::KeysChanged).detail(detail));
         self.announce(Event::StatusChanged);
         Ok(())
@@ -261,6 +282,20 @@ impl State {
 
     pub(crate) fn catch_up_backups(&mut self) {
         self.vault.iter().for_each(|vault| self.backups.catch_up(vault));
+    }
+
+    pub(crate) fn want_backups_checked(&mut self) {
+        self.backups.want_check(self.vault.as_ref());
+    }
+
+    /// For when the passphrase has just been given. Release 0.1.0 stored no judgement of it.
+    pub(crate) fn judge_passphrase(&mut self, passphrase: &SecretText) {
+        self.was_given_guessable = is_weak_password(passphrase);
+    }
+
+    pub(crate) fn has_guessable_passphrase(&self) -> bool {
+        let open = self.vault.as_ref().map(Vault::contents);
+        open.is_some_and(|contents| self.was_given_guessable || contents.has_guessable_passphrase)
     }
 
     pub(crate) fn backup_job(&self, plan: BackupPlan) -> Result<Job, Error> {
@@ -363,7 +398,12 @@ mod tests {
     fn a_request_after_an_hour_asleep_finds_the_vault_locked_without_any_timer() {
         let folder = tempfile::tempdir().unwrap();
         let mut state = State::new(&Paths::in_folder(folder.path()).unwrap());
-        let vault = state.store.create(Hex::random().unwrap(), vec![], Key::random().unwrap());
+        let vault = state.store.create(
+            Hex::random().unwrap(),
+            vec![],
+            Key::random().unwrap(),
+            Contents::default(),
+        );
         let before = Uptime::now();
         state.unlock(vault.unwrap(), SlotKind::NoPin);
         state.check_deadlines(before + Duration::from_secs(29));

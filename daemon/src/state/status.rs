@@ -1,14 +1,30 @@
 //! What the state tells of itself, with each standing trouble.
 
-use flauth_common::{Error, State as LockState, Status, Warning, Worded};
+use flauth_common::{AfterLastTry, Error, State as LockState, Status, Warning, Worded};
 
 use super::State;
 use crate::{
-    system::clock::Uptime,
+    system::clock::{self, Uptime},
     vault::{self, Header, OnDisk},
 };
 
+/// A clock that is put right can go back by this many seconds.
+const CLOCK_SLACK: u64 = 60;
+
+fn clock_warning(header: &Header, now: u64) -> Option<Warning> {
+    let seconds = header.generation.saved_at.saturating_sub(now);
+    (seconds > CLOCK_SLACK).then_some(Warning::ClockBehind { seconds })
+}
+
 impl State {
+    /// A token gets its codes from the locked vault, so this reads the file if need be.
+    pub(crate) fn clock_warning(&self) -> Option<Warning> {
+        match &self.vault {
+            Some(open) => clock_warning(open.header(), clock::unix_seconds()),
+            None => clock_warning(&self.store.peek_header()?, clock::unix_seconds()),
+        }
+    }
+
     pub(crate) fn status(&mut self) -> Status {
         self.reread_grants();
         let (now, policy, lockout) =
@@ -24,7 +40,8 @@ impl State {
             (None, _, None) => LockState::Locked,
         };
         let in_grace = self.is_open() && self.grace.foreground_ends(policy) <= now;
-        let warnings = self.file_warning(&header).into_iter().chain(self.warnings());
+        let clock = header.as_ref().ok().and_then(|it| clock_warning(it, clock::unix_seconds()));
+        let warnings = clock.into_iter().chain(self.file_warning(&header)).chain(self.warnings());
         Status {
             state,
             pid: std::process::id(),
@@ -35,6 +52,7 @@ impl State {
             warnings: warnings.map(Worded::from).collect(),
             has_backups: Some(self.backups.status().is_some()),
             has_sync: None,
+            after_last_try: Some(AfterLastTry::Wait(lockout.next_wait(policy))),
             methods: header.map(|header| vault::methods(&header.slots)).unwrap_or_default(),
         }
     }
@@ -56,12 +74,8 @@ impl State {
     }
 
     fn warnings(&self) -> impl Iterator<Item = Warning> {
-        let files = [
-            self.lock_record.warning(),
-            self.grants.warning(),
-            self.audit.warning(),
-            self.backups.warning(),
-        ];
-        self.store.warnings().chain(self.config_warning.clone()).chain(files.into_iter().flatten())
+        let files = [self.lock_record.warning(), self.grants.warning(), self.audit.warning()];
+        let own = self.store.warnings().chain(self.config_warning.clone());
+        own.chain(files.into_iter().flatten()).chain(self.backups.warnings())
     }
 }

@@ -1,11 +1,11 @@
 //! Changes to the accounts. They work on a copy of the contents, so an error changes nothing.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use flauth_common::{AccountId, AccountInfo, AddOutcome, Edit, Error, backup::Restored};
+use flauth_common::{AccountId, AccountInfo, AddOutcome, Edit, Error};
 use flauth_otp::{Account, AccountError, Kind, MAX_ACCOUNTS, Params, Secret};
 
-use super::{Contents, Entry, Saved, StoredExtras};
+use super::{Contents, Entry, StoredExtras};
 use crate::{policy::sites::Site, system::crypto};
 
 const MAX_ICON_BYTES: usize = 64;
@@ -17,13 +17,12 @@ impl Contents {
         accounts: Vec<Account>,
         now: u64,
     ) -> Result<Vec<AddOutcome>, Error> {
-        self.add_with_extras(accounts.into_iter().map(|it| (it, StoredExtras::added_at(now))))
+        let entry =
+            |account| Ok(Entry { id: new_id()?, account, extras: StoredExtras::added_at(now) });
+        self.add_entries(accounts.into_iter().map(entry).collect::<Result<_, Error>>()?)
     }
 
-    fn add_with_extras(
-        &mut self,
-        accounts: impl Iterator<Item = (Account, StoredExtras)>,
-    ) -> Result<Vec<AddOutcome>, Error> {
+    pub(super) fn add_entries(&mut self, entries: Vec<Entry>) -> Result<Vec<AddOutcome>, Error> {
         let mut by_series: HashMap<(Secret, Params), usize> = HashMap::new();
         let mut by_secret: HashMap<Secret, usize> = HashMap::new();
         for (at, entry) in self.accounts.iter().enumerate().rev() {
@@ -32,7 +31,7 @@ impl Contents {
         }
         let used_counters = UsedCounters::in_trash(&self.trash);
         let mut outcomes = Vec::new();
-        for (mut account, extras) in accounts {
+        for Entry { id, mut account, extras } in entries {
             if let Err(error) = account.validate() {
                 outcomes.push(AddOutcome::Refused(error));
                 continue;
@@ -55,31 +54,10 @@ impl Contents {
                 }
             }
             used_counters.raise(&mut account);
-            let id = new_id()?;
             self.accounts.push(Entry { id, account, extras });
             outcomes.push(AddOutcome::Added { id, same_secret_as });
         }
         Ok(outcomes)
-    }
-
-    /// Adds a backup's accounts, and of its trash whatever is not here in any form.
-    pub(crate) fn take_in(&mut self, saved: Saved) -> Result<Restored, Error> {
-        let infos: Vec<_> = saved.accounts.iter().map(Entry::info).collect();
-        let outcomes =
-            self.add_with_extras(saved.accounts.into_iter().map(|it| (it.account, it.extras)))?;
-        let here = self.accounts.iter().chain(&self.trash);
-        let (known, mut trashed): (HashSet<_>, _) = (here.map(|e| series(&e.account)).collect(), 0);
-        for Entry { account, extras, .. } in saved.trash {
-            if account.validate().is_ok() && !known.contains(&series(&account)) {
-                self.trash.push(Entry { id: new_id()?, account, extras });
-                trashed += 1;
-            }
-        }
-        if self.accounts.len() + self.trash.len() > MAX_ACCOUNTS {
-            return Err(Error::VaultFull);
-        }
-        let accounts = infos.into_iter().zip(outcomes).collect();
-        Ok(Restored { saved_at: saved.at, accounts, trashed })
     }
 
     /// The caller has checked the credential of any change to the parameters.
@@ -183,11 +161,11 @@ impl UsedCounters {
 }
 
 /// Equal for two accounts exactly when they give the same codes.
-fn series(account: &Account) -> (Secret, Params) {
+pub(super) fn series(account: &Account) -> (Secret, Params) {
     (account.secret.clone(), account.params.without_counter())
 }
 
-fn new_id() -> Result<AccountId, Error> {
+pub(super) fn new_id() -> Result<AccountId, Error> {
     Ok(AccountId(u64::from_le_bytes(crypto::random()?)))
 }
 

@@ -1,5 +1,7 @@
 //! What is encrypted in the vault.
 
+use std::collections::{BTreeSet, HashSet};
+
 use flauth_common::{AccountId, AccountInfo};
 use flauth_otp::{Account, Details, Params, SecretText};
 use serde::{Deserialize, Serialize, Serializer};
@@ -21,6 +23,12 @@ pub(crate) struct Contents {
     pub(crate) log_key: Option<StoredKey>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) backup: Option<BackupPlan>,
+    /// The accounts that this vault has let go of itself. Any other that a backup holds was lost.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub(crate) destroyed: BTreeSet<AccountId>,
+    /// Whether one leads to the vault key, as of the last change to the ways in.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) has_guessable_passphrase: bool,
 }
 
 /// Where backups go. It is in the vault, so that only the owner can send them elsewhere.
@@ -35,6 +43,18 @@ pub(crate) struct BackupPlan {
 }
 
 impl Contents {
+    /// The list, and then the trash.
+    pub(crate) fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.accounts.iter().chain(&self.trash)
+    }
+
+    /// For contents that are about to replace `old`.
+    pub(crate) fn note_destroyed(&mut self, old: &Self) {
+        let held: HashSet<_> = self.entries().map(|entry| entry.id).collect();
+        self.destroyed.extend(old.entries().map(|it| it.id).filter(|id| !held.contains(id)));
+        self.destroyed.retain(|id| !held.contains(id));
+    }
+
     pub(crate) fn log_key(&self) -> Option<Key> {
         self.log_key.as_ref().map(StoredKey::key)
     }

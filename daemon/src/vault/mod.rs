@@ -20,7 +20,7 @@ use flauth_otp::search::Index;
 
 use self::file::Checksum;
 pub(crate) use self::{
-    backup::{Saved, Snapshot, is_sound_backup},
+    backup::{Inventory, Opener, Snapshot, is_sound_backup, read_backup},
     contents::{BackupPlan, Contents, Entry},
     extras::{Fields, StoredExtras},
     file::Header,

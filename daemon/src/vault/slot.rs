@@ -1,6 +1,6 @@
 //! Key slots: the vault key, wrapped once for each way in.
 
-use flauth_common::{Error, Methods};
+use flauth_common::{Error, Method, Methods};
 use flauth_otp::{Secret, SecretText};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -68,6 +68,12 @@ pub(crate) struct Factors {
     pub(crate) recovery_key: Option<RecoveryKey>,
 }
 
+impl Factors {
+    pub(crate) fn could_be_pin(&self) -> bool {
+        self.password.clone().is_some_and(|typed| Method::Pin(typed).check().is_ok())
+    }
+}
+
 impl Slot {
     /// Slow if there is a password.
     pub(crate) fn wrap(
@@ -98,6 +104,10 @@ impl Slot {
     pub(crate) fn unwrap(&self, factors: &Factors, vault_id: &Hex) -> Result<Option<Key>, Error> {
         let mut input = self.input(factors)?;
         if let Some(seal) = &self.tpm {
+            // A script with an outdated passphrase must not use up the chip's tries.
+            if !factors.could_be_pin() {
+                return Ok(None);
+            }
             let auth = auth_value(&input, vault_id)?;
             match Chip::open().and_then(|chip| chip.unseal(seal, &auth)).map_err(Error::Tpm)? {
                 Some(secret) => input = Zeroizing::new([&input[..], secret.expose()].concat()),

@@ -44,6 +44,8 @@ pub(crate) struct Store {
     forged: Cell<Option<Checksum>>,
     /// How the file looked when it last had this checksum.
     seen: Cell<Option<(Stamp, Checksum)>>,
+    /// Whether a save may be dated before the last one.
+    pub(crate) trusts_clock: bool,
 }
 
 impl Store {
@@ -53,6 +55,7 @@ impl Store {
             generations: Generations::new(folder),
             forged: Cell::new(None),
             seen: Cell::new(None),
+            trusts_clock: false,
         }
     }
 
@@ -118,12 +121,18 @@ impl Store {
         }
     }
 
-    pub(crate) fn create(&self, id: Hex, slots: Vec<Slot>, key: Key) -> Result<Vault, Error> {
+    pub(crate) fn create(
+        &self,
+        id: Hex,
+        slots: Vec<Slot>,
+        key: Key,
+        contents: Contents,
+    ) -> Result<Vault, Error> {
         self.ensure_absent()?;
         let header = Header { id, slots, generation: generation_after(0) };
-        let file = VaultFile::seal(header, &key, &Contents::default())?;
+        let file = VaultFile::seal(header, &key, &contents)?;
         self.commit(self.stage(&file)?, &file)?;
-        Ok(assemble(file, key, Contents::default()))
+        Ok(assemble(file, key, contents))
     }
 
     /// `vault` takes the new contents only once they are durable.
@@ -144,16 +153,18 @@ impl Store {
         Ok(())
     }
 
-    /// Changes the ways in, and perhaps the vault key, in the kept generations too.
+    /// Changes the ways in, and perhaps the vault key, in the kept generations too. `contents`
+    /// has the same accounts as before.
     pub(crate) fn replace_slots(
         &self,
         vault: &mut Vault,
         slots: Vec<Slot>,
         new_key: Option<Key>,
+        contents: Contents,
     ) -> Result<(), Error> {
         let key = new_key.as_ref().unwrap_or(&vault.key);
         let header = Header { slots, ..self.next_header(vault)? };
-        let file = VaultFile::seal(header, key, &vault.contents)?;
+        let file = VaultFile::seal(header, key, &contents)?;
         let staged = self.stage(&file)?;
         let newest = self.generations.path(file.header.generation.number);
         let mut history = Vec::new();
@@ -169,7 +180,7 @@ impl Store {
         self.generations.purge()?;
         self.commit(staged, &file)?;
         history.iter().for_each(|old| self.generations.keep(old));
-        (vault.header, vault.checksum) = (file.header, file.checksum);
+        (vault.header, vault.checksum, vault.contents) = (file.header, file.checksum, contents);
         if let Some(key) = new_key {
             vault.key = key;
         }
@@ -284,7 +295,12 @@ impl Store {
         if self.load()?.checksum != vault.checksum {
             return Err(Error::VaultChanged);
         }
-        let generation = generation_after(vault.header.generation.number);
+        let last = vault.header.generation;
+        let mut generation = generation_after(last.number);
+        // The later date is the only proof that the clock is behind, so a sync must not erase it.
+        if !self.trusts_clock {
+            generation.saved_at = generation.saved_at.max(last.saved_at);
+        }
         Ok(Header { generation, ..vault.header.clone() })
     }
 

@@ -5,18 +5,13 @@ use std::{fs, path::Path};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use super::{AWS, FOLDER, backed_up, files, set_up};
+use super::{AWS, FOLDER, backed_up, files, import, set_up};
 use crate::{
     keyring::init_with_pin,
-    support::{Bus, FLAUTHCTL, Home, Keyring, Output, PASSPHRASE, Run, Tmux},
+    support::{Bus, Home, Keyring, PASSPHRASE, Run, Tmux},
 };
 
 const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/backup-v1");
-
-fn import(home: &Home, path: &Path, key: &str, more: &[&str]) -> Output {
-    let mut command = home.command(FLAUTHCTL);
-    command.arg("import").arg(path).args(more).env("FLAUTH_BACKUP_PASSWORD", key).run()
-}
 
 /// The accounts and the trash with all that they show, but for their ids.
 fn holdings(home: &Home) -> Value {
@@ -107,7 +102,8 @@ fn a_folder_falls_back_to_an_older_backup_and_says_so() {
     new.ctl_with(&["backup", "setup", folder.to_str().unwrap(), "--stdin"], PASSPHRASE).ok();
     import(&new, &newest, &key, &[]).fails(1, "damaged or cut short");
     import(&new, &folder, "AAAA", &[]).fails(4, "not its key");
-    import(&new, &folder, PASSPHRASE, &["--dry-run"]).says(0, "of another vault or computer");
+    let trial = import(&new, &folder, PASSPHRASE, &["--dry-run", "--json"]).json();
+    assert_eq!(trial["added"], 2, "its own have nothing for it");
     import(&new, &folder, &old_key, &["--dry-run"]).says(0, "This is an older one");
     import(&new, &folder, &key, &[]).says(0, "cannot be read");
     assert_eq!(new.labels(), ["GitHub:ana", "AWS:root"]);
@@ -129,6 +125,17 @@ fn a_backup_is_refused_beside_other_files_by_the_companion_and_from_a_newer_rele
     fs::write(&file, bytes).unwrap();
     import(&home, &file, &key, &[]).fails(1, "newer release");
     assert_eq!(home.labels(), ["GitHub:ana"]);
+}
+
+#[test]
+fn a_backup_with_stamps_and_destroyed_ids_opens_whole_and_keeps_the_accounts_ids() {
+    let fixture = Path::new(FIXTURE).with_file_name("backup-v1-stamps");
+    let expected: Value =
+        serde_json::from_slice(&fs::read(fixture.join("expected.json")).unwrap()).unwrap();
+    let home = Home::unlocked();
+    let report = import(&home, &fixture, expected["recovery_key"].as_str().unwrap(), &["--json"]);
+    assert_eq!(report.json()["warnings"], serde_json::json!([]));
+    assert_eq!(home.ctl(&["list", "--json"]).json(), expected["accounts"]);
 }
 
 #[test]

@@ -82,6 +82,44 @@ fn an_unmounted_drive_is_no_trouble_until_there_is_a_change_and_its_bare_place_s
 }
 
 #[test]
+fn status_and_doctor_look_before_they_say_that_all_is_backed_up() {
+    let (home, _) = backed_up();
+    assert!(home.ctl(&["backup", "status"]).ok().contains("has every change"));
+    home.ctl(&["lock"]).ok();
+    fs::write(&files(&home)[0], "rot").unwrap();
+    assert!(home.ctl(&["backup", "status"]).ok().contains("gone from its folder, or damaged"));
+    assert_eq!(
+        (&status(&home)["found"], &status(&home)["pending"]),
+        (&"missing".into(), &true.into())
+    );
+    home.ctl(&["doctor"]).says(1, "1 problem");
+    home.unlock(PASSPHRASE).ok();
+    assert_eq!(status(&home)["found"], "whole");
+    fs::remove_dir_all(home.path(FOLDER)).unwrap();
+    assert!(home.ctl(&["doctor"]).says(1, "problem").stdout.contains("is not there"));
+}
+
+#[test]
+#[ignore = "root: needs root"]
+fn a_bare_place_with_earlier_backups_takes_none_and_a_folder_that_has_moved_goes_on() {
+    let (home, _) = backed_up();
+    let bare = files(&home);
+    let disk = SmallDisk::mount(&home, home.path(FOLDER));
+    set_up(&home);
+    let (last, bytes) = (files(&home).remove(0), newest(&home));
+    drop(disk);
+    home.add(AWS);
+    home.ctl(&["backup", "now"]).fails(1, "Connect its drive or, if the folder has moved");
+    assert_eq!(files(&home), bare);
+    fs::write(last, bytes).unwrap();
+    home.ctl(&["backup", "now"]).ok();
+    assert!(home.ctl(&["doctor"]).ok().contains("on the vault's own disk"));
+    let _another = SmallDisk::mount(&home, home.path(FOLDER));
+    home.ctl(&["backup", "now"]).fails(1, "not on the drive that it was on");
+    set_up(&home);
+}
+
+#[test]
 #[ignore = "root: needs root"]
 fn a_full_drive_keeps_the_older_backups() {
     let home = Home::new();

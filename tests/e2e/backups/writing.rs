@@ -150,7 +150,7 @@ fn doctor_mentions_accounts_with_no_copy_and_counts_it_as_no_problem() {
         let checks: serde_json::Value =
             serde_json::from_str(&home.ctl(&["doctor", "--json"]).stdout).unwrap();
         let check = checks.as_array().unwrap().iter().find(|it| it["subject"] == "backups")?;
-        assert_eq!(check["ok"], true);
+        assert_eq!((&check["ok"], &check["level"]), (&json!(true), &json!("note")));
         Some(check["message"].as_str().unwrap().to_owned())
     };
     assert_eq!(finding(), None);
@@ -159,7 +159,40 @@ fn doctor_mentions_accounts_with_no_copy_and_counts_it_as_no_problem() {
     home.ctl(&["lock"]).ok();
     assert!(finding().unwrap().contains("neither a backup nor sync"));
     set_up(&home);
-    assert!(finding().unwrap().starts_with("they go to"));
+    assert!(finding().unwrap().contains("on the vault's own disk"));
+}
+
+#[test]
+fn a_guessable_passphrase_is_warned_of_when_it_is_set_and_while_backups_rest_on_it() {
+    let home = Home::new();
+    home.ctl_with(&["init", "--passphrase", "--stdin"], "password").says(0, "could be guessed");
+    home.ctl_with(&["backup", "setup", FOLDER, "--stdin"], "password").says(0, "could be guessed");
+    home.ctl(&["backup", "status"]).says(0, "could be guessed");
+    assert!(home.ctl(&["doctor"]).ok().contains("could be guessed"));
+    let changed = home.ctl_with(&["passwd", "--stdin"], "password\ngravel otter plum violin\n");
+    home.ctl(&["backup", "status"]).says(0, "could be guessed");
+    home.ctl_with(&["rekey", "--stdin"], "gravel otter plum violin").ok();
+    for output in [changed, home.ctl(&["backup", "status"]), home.ctl(&["doctor"])] {
+        assert!(output.code == 0 && !format!("{output:?}").contains("guessed"), "{output:?}");
+    }
+}
+
+#[test]
+fn the_sheet_is_refused_in_the_backup_folder_and_the_sync_folder_by_any_path() {
+    let (mut home, key) = backed_up();
+    home.set("FLAUTH_BACKUP_PASSWORD", "wombat lantern oblique 7 ferry");
+    home.ctl_with(&["sync", "setup", "--stdin", "./remote"], PASSPHRASE).ok();
+    fs::create_dir_all(home.path("remote/papers")).unwrap();
+    std::os::unix::fs::symlink(FOLDER, home.path("link")).unwrap();
+    for file in ["backups/key.html", "link/key.html", "remote/papers/key.html"] {
+        home.ctl_with(&["backup", "sheet", file, "--stdin"], &key)
+            .fails(1, "would get the key too");
+        assert!(!home.path(file).exists());
+    }
+    fs::create_dir(home.path("cloud")).unwrap();
+    home.ctl_with(&["backup", "sheet", "cloud/a.html", "--stdin"], &key).ok();
+    home.ctl_with(&["backup", "setup", "cloud", "--stdin"], PASSPHRASE).says(0, "lies beside");
+    assert!(home.ctl(&["doctor"]).says(1, "1 problem").stdout.contains("a.html"));
 }
 
 #[test]

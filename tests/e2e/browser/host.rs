@@ -137,8 +137,7 @@ fn unlocking_goes_through_the_daemons_count_of_tries() {
     host.ok(json!({"type": "lock"}));
     host.refuses(json!({"type": "list", "query": ""}), "locked", "locked");
     host.refuses(json!({"type": "unlock", "pin": "not the one"}), "wrong_pin", "4 tries left");
-    let status =
-        json!({"state": "locked", "asksFor": "passphrase", "attemptsLeft": 4, "retryInMs": null});
+    let status = json!({"state": "locked", "asksFor": "passphrase", "attemptsLeft": 4, "thenWait": 30, "retryInMs": null});
     assert_eq!(host.ok(json!({"type": "status"})), status);
     host.ok(json!({"type": "unlock", "pin": PASSPHRASE}));
     assert_eq!(home.state(), "unlocked");

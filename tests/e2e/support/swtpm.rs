@@ -36,8 +36,21 @@ impl Swtpm {
     /// One of tpm2-tools, named without its prefix.
     #[track_caller]
     pub(crate) fn tool(&self, line: &str) -> String {
+        self.try_tool(line).ok()
+    }
+
+    fn try_tool(&self, line: &str) -> super::Output {
         let tcti = format!("swtpm:path={}", self.socket.display());
-        Command::new("tpm2").args(line.split(' ')).env("TPM2TOOLS_TCTI", tcti).run().ok()
+        Command::new("tpm2").args(line.split(' ')).env("TPM2TOOLS_TCTI", tcti).run()
+    }
+
+    /// Defines indices until there is no room for another.
+    pub(crate) fn fill(&self) {
+        let mut handles = 0x0100_0000..0x0100_0400;
+        for size in [2048, 256, 1] {
+            let define = |handle| self.try_tool(&format!("nvdefine {handle} -C o -s {size}"));
+            handles.find(|&handle| define(handle).code != 0).unwrap();
+        }
     }
 
     /// The handles of its indices.

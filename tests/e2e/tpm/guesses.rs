@@ -36,6 +36,12 @@ fn twenty_guesses_end_the_pin_with_warning_and_never_touch_the_chips_own_lockout
             let warning = if left == 0 { "no more".into() } else { format!("Tries left: {left}.") };
             assert_eq!(told.contains(&warning), left <= 15, "{told}");
             assert_eq!(told.contains("2 tries left"), left == 2, "{told}");
+            assert_eq!(
+                told.contains("refuses the PIN for good"),
+                (1..=4).contains(&left),
+                "{told}"
+            );
+            assert_eq!(told.contains("a wait of"), left > 4, "{told}");
         }
         assert!(chip.tool("getcap properties-variable").contains("LOCKOUT_COUNTER: 0x0\n"));
         chip.tool("dictionarylockout --clear-lockout");
@@ -61,6 +67,9 @@ fn each_fault_of_the_chip_is_its_own_error_and_costs_no_try() {
             }
             home.kill_daemon();
             assert_eq!(home.status()["attempts_left"], 1);
+            let told = home.ctl(&["status"]).ok();
+            let may_work = ["no TPM answers", "owner's password"].contains(&cause);
+            assert!(told.contains(if may_work { "are unknown" } else { "no more" }), "{told}");
             assert!(home.ctl(&["doctor"]).stdout.contains(cause));
         };
         drop(chip);
@@ -70,6 +79,7 @@ fn each_fault_of_the_chip_is_its_own_error_and_costs_no_try() {
         drop(other);
         let chip = Swtpm::start(home, "chip");
         assert_eq!(status(home)["tries_left"], 16);
+        chip.tool("evictcontrol -C owner -c 0x81000001");
         chip.tool("changeauth -c owner hunter2");
         assert_refused("owner's password");
         chip.tool("changeauth -c owner -p hunter2");
@@ -77,6 +87,43 @@ fn each_fault_of_the_chip_is_its_own_error_and_costs_no_try() {
         assert_refused("counter is gone");
         chip.tool("clear");
         assert_refused("was cleared");
+        arm_again(home, &key);
+    });
+}
+
+#[test]
+#[ignore = "system: needs swtpm and gnome-keyring"]
+fn what_cannot_be_a_pin_costs_the_lockout_a_try_and_the_chip_none() {
+    beside_chip(|home, _chip, _| {
+        enable(home);
+        home.unlock("the old passphrase").fails(4, "4 tries left");
+        home.unlock("471").fails(4, "3 tries left");
+        assert_eq!(status(home)["tries_left"], 20);
+        assert_eq!(home.status()["warnings"], serde_json::json!([]));
+    });
+}
+
+#[test]
+#[ignore = "system: needs swtpm and gnome-keyring"]
+fn the_pin_outlives_an_owners_password() {
+    beside_chip(|home, chip, _| {
+        enable(home);
+        chip.tool("changeauth -c owner hunter2");
+        home.unlock("0000").fails(4, "tries left are unknown");
+        assert_opens(home, PIN);
+        assert!(home.ctl(&["tpm", "status"]).ok().contains("hides how many tries"));
+    });
+}
+
+#[test]
+#[ignore = "system: needs swtpm and gnome-keyring"]
+fn on_a_full_chip_the_recovery_key_frees_our_counter_and_a_refusal_leaves_no_key() {
+    beside_chip(|home, chip, keyring| {
+        let key = enable(home);
+        chip.fill();
+        home.ctl_with(&["rekey", "--stdin"], PIN).fails(1, "beside the PIN's own");
+        assert_eq!(keyring.keys().len(), 1);
+        assert_opens(home, PIN);
         arm_again(home, &key);
     });
 }

@@ -34,13 +34,14 @@ pub(super) fn draw(picker: &Picker, ui: &PickerWindow, rows: &Rows, now: Instant
         (_, false) => tr!("Enter copies the code · Esc closes"),
     };
     let mut warnings = picker.snapshot.status().into_iter().flat_map(Status::known_warnings);
-    let near_limit = warnings.find_map(|warning| match warning {
+    let urgent = warnings.find_map(|warning| match warning {
         Warning::FewTpmTries { left } => {
             Some(tr!("Tries until the TPM refuses the PIN for good: {count}", count = left))
         }
+        Warning::ClockBehind { .. } => Some(tr!("The clock is behind, so codes are wrong.").into()),
         _ => None,
     });
-    model.set_hint(near_limit.as_deref().or(picker.warning.as_deref()).unwrap_or(keys).into());
+    model.set_hint(urgent.as_deref().or(picker.warning.as_deref()).unwrap_or(keys).into());
     rows.paint(&ui.global::<Accounts>(), &picker.listing, |_, _| ());
 }
 

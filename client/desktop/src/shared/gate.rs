@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use flauth_client::{connection::ClientError, tasks::unlock::Finger, text};
-use flauth_common::{Methods, Status, Unlocked};
+use flauth_common::{AfterLastTry, Methods, Status, Unlocked};
 use flauth_otp::SecretText;
 
 use super::work::{off_thread, sleep};
@@ -38,6 +38,25 @@ pub(crate) fn refusal(methods: Methods, attempts_left: u32) -> String {
             tr!("{wrong} {left}", wrong = wrong, left = left)
         }
     }
+}
+
+/// A refusal with what follows the last try, so that nobody fears a wipe or misses the TPM's limit.
+pub(crate) fn with_what_follows(refusal: &str, status: Option<&Status>) -> String {
+    let end = match status.filter(|it| it.retry_in.is_none()).and_then(|it| it.after_last_try) {
+        Some(AfterLastTry::Wait(wait)) => {
+            &tr!("Then you wait {seconds} s.", seconds = text::whole_seconds(wait))
+        }
+        Some(AfterLastTry::PinEnds) => tr!("Then the TPM refuses the PIN for good."),
+        Some(AfterLastTry::PinHasEnded) if status.is_some_and(|it| !it.methods.passphrase) => {
+            return tr!("The TPM takes this PIN no more. Use the recovery key.").to_owned();
+        }
+        Some(AfterLastTry::PinHasEnded) => {
+            tr!("The TPM takes this PIN no more. Use the recovery key.")
+        }
+        Some(AfterLastTry::Unknown) => tr!("The TPM may allow fewer."),
+        None => return refusal.to_owned(),
+    };
+    format!("{refusal} {end}")
 }
 
 pub(crate) fn lockout(status: &Status, left: Duration) -> String {

@@ -1,6 +1,6 @@
 //! Where the user can be, and how a screen ends.
 
-use std::rc::Rc;
+use std::{path::PathBuf, rc::Rc};
 
 use flauth_client::tasks::import::Opened;
 use flauth_common::{AccountId, Credential};
@@ -38,6 +38,9 @@ pub(crate) enum Place {
     Backups,
     BackupSetup,
     Restore,
+    /// The backups in a folder.
+    Shelf(PathBuf),
+    RestoreFile(PathBuf),
     Export,
     Sync,
     SyncSetup,
@@ -76,8 +79,9 @@ impl Place {
             Rekey | EnableTpm | NewToken | SyncSetup | SyncPassword => Holds::NothingYet,
             FirstAccounts | Offers | NewWayIn(None) | Account(_) | AccountParams(_) | Add
             | AddByKey | Added(_) | Import | Settings | Security | SecondPassphrase
-            | UncheckedKey | Backups | BackupSetup | Restore | Export | Sync | Browser
-            | Shortcut | Appearance | Tokens | Trash | Activity | Health | About => Holds::Nothing,
+            | UncheckedKey | Backups | BackupSetup | Restore | Shelf(_) | RestoreFile(_)
+            | Export | Sync | Browser | Shortcut | Appearance | Tokens | Trash | Activity
+            | Health | About => Holds::Nothing,
         }
     }
 

@@ -75,7 +75,9 @@ impl<'a> Proof<'a> {
             });
             match result.await {
                 Err(Failure::Client(ClientError::Daemon(error @ Error::WrongPin { .. }))) => {
-                    complaint = Some(Trouble::from(error).sentence);
+                    let status = self.app.call(Connection::status).await.ok();
+                    let refusal = Trouble::from(error).sentence;
+                    complaint = Some(gate::with_what_follows(&refusal, status.as_ref()));
                 }
                 result => {
                     self.credential = Some(credential);

@@ -5,7 +5,7 @@ mod tpm;
 use flauth_common::{
     Credential, Error, KeyringError, Method, MethodChange, Methods, NewKeys, Paths, State,
 };
-use flauth_otp::SecretText;
+use flauth_otp::{SecretText, backup::is_weak_password};
 use serde_json::json;
 
 use super::{Failure, Input, Session, backup, input::read_line, output, prompt::Prompt, sync};
@@ -238,6 +238,21 @@ fn method_of(choice: Choice, typed: SecretText) -> Method {
 }
 
 fn new_secret(input: Input, choice: Choice) -> Result<SecretText, Failure> {
+    let secret = read_new_secret(input, choice)?;
+    let method = method_of(choice, secret.clone());
+    if matches!(method, Method::Passphrase(_))
+        && method.check().is_ok()
+        && is_weak_password(&secret)
+    {
+        output::warn(&[
+            "that passphrase could be guessed by whoever gets a backup or the vault's file, where no \
+             lockout holds. A few unrelated words are safer: `flauthctl passwd` changes it",
+        ]);
+    }
+    Ok(secret)
+}
+
+fn read_new_secret(input: Input, choice: Choice) -> Result<SecretText, Failure> {
     let (choice, noun) = match choice {
         Choice::Passphrase => (choice, "passphrase (8 characters or more)"),
         _ => (Choice::Pin, "PIN (4 digits or more)"),

@@ -1,6 +1,9 @@
 //! `flauthctl tpm`.
 
-use flauth_common::{Error, tpm::TpmStatus};
+use flauth_common::{
+    Error,
+    tpm::{TpmError, TpmStatus},
+};
 use serde_json::json;
 
 use super::{Choice, new_secret, rekey};
@@ -76,10 +79,11 @@ fn disable(session: &mut Session, recovery: bool) -> Result<(), Failure> {
 
 fn print_status(session: &mut Session, json: bool) -> Result<(), Failure> {
     let TpmStatus { is_on, tries, trouble, strays } = session.run(tpm::status)?;
-    let trouble = trouble.map(|error| match is_on {
-        true => Error::Tpm(error).to_string(),
-        false => error.to_string(),
-    });
+    let trouble =
+        trouble.filter(|error| *error != TpmError::CountHidden).map(|error| match is_on {
+            true => Error::Tpm(error).to_string(),
+            false => error.to_string(),
+        });
     if json {
         let bypasses = is_on.then(|| session.run(tpm::bypasses)).transpose()?;
         return output::print_json(&json!({
@@ -95,9 +99,8 @@ fn print_status(session: &mut Session, json: bool) -> Result<(), Failure> {
         (true, None, Some((left, limit))) => {
             format!("The TPM guards the PIN. Tries left: {left} of {limit}.")
         }
-        (true, trouble, _) => {
-            format!("The PIN needs the TPM, but {}.", trouble.unwrap_or_default())
-        }
+        (true, None, None) => format!("The TPM guards the PIN, but {}.", TpmError::CountHidden),
+        (true, Some(trouble), _) => format!("The PIN needs the TPM, but {trouble}."),
         (false, None, _) => "The TPM is off, and ready for `flauthctl tpm enable`.".to_owned(),
         (false, Some(trouble), _) => format!("The TPM is off, and cannot be used: {trouble}."),
     })?;

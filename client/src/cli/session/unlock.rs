@@ -6,7 +6,9 @@ use std::{
     time::Duration,
 };
 
-use flauth_common::{Credential, Error, KeyringError, Methods, Paths, State, Status, Unlocked};
+use flauth_common::{
+    Credential, Error, KeyringError, Methods, Paths, State, Status, Unlocked, Warning,
+};
 use flauth_otp::SecretText;
 
 use super::Session;
@@ -120,13 +122,14 @@ impl Session {
     fn credential(&mut self) -> Result<Credential, Failure> {
         let status = self.status()?;
         let person = self.person(status.methods);
-        let Some(Question { status: Status { methods, retry_in, state, .. }, refusal, keyring }) =
+        let Some(Question { status, refusal, keyring }) =
             self.unlocking.question(&mut self.connection, status, person)?
         else {
             return Ok(Credential::Device);
         };
-        let complaint =
-            refusal.as_ref().map(text::sentence).or(keyring.as_ref().map(text::sentence));
+        let Status { methods, retry_in, state, .. } = status;
+        let complaint = refusal.map(|refusal| describe_refusal(&refusal, &status));
+        let complaint = complaint.or(keyring.as_ref().map(text::sentence));
         if let Some(pin) = self.piped_pin()? {
             return Ok(Credential::Typed(pin));
         }
@@ -219,6 +222,15 @@ fn ask_or_touch(prompt: &Prompt, mut finger: Finger, methods: Methods) -> Result
             verdict.inspect_err(|error| output::say(text::sentence(error))).ok()
         })),
     })
+}
+
+/// A person who goes on trying must hear where that leads, and of the TPM's own limit.
+fn describe_refusal(refusal: &Error, status: &Status) -> String {
+    let end = text::after_last_try(status).filter(|_| matches!(refusal, Error::WrongPin { .. }));
+    let of_chip =
+        |it: &&Warning| matches!(it, Warning::FewTpmTries { .. } | Warning::TpmDidNotCount);
+    let warnings = status.known_warnings().filter(of_chip).map(text::sentence);
+    Vec::from_iter([text::sentence(refusal)].into_iter().chain(end).chain(warnings)).join(" ")
 }
 
 fn announce_keyring() {

@@ -84,7 +84,7 @@ impl Export {
         let count = text::counted(accounts.len(), "account");
         if let Some(destination) = destination {
             destination.write(file.expose().as_bytes(), verify)?;
-            output::say(format_args!("Wrote {count} to {destination}, and read it back."));
+            output::say(format_args!("Wrote {count} to {destination}{}.", text::READ_BACK));
         } else {
             verify(file.expose().as_bytes())?;
             output::print(file.expose().trim_end())?;

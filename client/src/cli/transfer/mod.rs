@@ -4,7 +4,7 @@ mod export;
 mod import;
 mod qr;
 mod report;
-mod restore;
+pub(super) mod restore;
 
 use std::path::Path;
 

@@ -10,6 +10,18 @@ use crate::{
 };
 
 pub(super) fn print(report: &Report) -> Result<(), Failure> {
+    let printed = output::print(lines(report));
+    warn(report);
+    printed
+}
+
+/// For before a question.
+pub(super) fn say(report: &Report) {
+    output::say(lines(report));
+    warn(report);
+}
+
+fn lines(report: &Report) -> String {
     let verb = if report.dry_run { "Would add" } else { "Added" };
     let added = report.added.iter().map(|item| format!("{verb:9}  {}", named(&item.account)));
     let duplicates = report.duplicates.iter().map(|item| {
@@ -17,10 +29,14 @@ pub(super) fn print(report: &Report) -> Result<(), Failure> {
         let other = other.map(|other| format!(", kept as {}", named(other)));
         format!("Duplicate  {}{}", named(&item.account), other.unwrap_or_default())
     });
-    let lines = added.chain(duplicates).chain(skipped_lines(report)).chain([report.summary()]);
-    let printed = output::print(lines.collect::<Vec<_>>().join("\n"));
-    warn(report);
-    printed
+    let verb = if report.dry_run { "Would move" } else { "Moved" };
+    let removed = report.removed.iter().map(|it| format!("{verb:9}  {} to the trash", named(it)));
+    let lines = added
+        .chain(duplicates)
+        .chain(removed)
+        .chain(skipped_lines(report))
+        .chain([report.summary()]);
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 pub(super) fn print_json(report: &Report) -> Result<(), Failure> {
@@ -34,6 +50,7 @@ pub(super) fn print_json(report: &Report) -> Result<(), Failure> {
         "added_entries": report.added,
         "duplicate_entries": report.duplicates,
         "trashed": report.trashed,
+        "removed": report.removed,
         "missing_parts": report.missing_parts.iter().map(gap).collect::<Vec<_>>(),
         "warnings": report.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
         "dry_run": report.dry_run,

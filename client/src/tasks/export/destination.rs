@@ -48,7 +48,7 @@ impl Destination {
             disk::flush(draft.as_file())?;
             // Closed, as some shares will not rename an open file.
             let draft = draft.into_temp_path();
-            let read_back = Zeroizing::new(fs::read(&draft)?);
+            let read_back = Zeroizing::new(disk::read_uncached(&draft)?);
             if *read_back != bytes {
                 return Err(io::Error::other("it reads back differently"));
             }

@@ -30,7 +30,8 @@ pub(super) fn checks(paths: &Paths) -> Vec<Check> {
         known.iter().map(|it| Subject::Browser(it.name.clone()).found(check(it, &choices)));
     let sandboxed = browsers::sandboxes().into_iter().map(|sandbox| {
         let advice = sandbox.advice().to_owned();
-        Check { is_fine: sandbox.has_portal, ..Subject::Browser(sandbox.name).fine(advice) }
+        let subject = Subject::Browser(sandbox.name);
+        if sandbox.has_portal { subject.fine(advice) } else { subject.problem(advice) }
     });
     [Subject::Extension.found(unpacked)].into_iter().chain(registered).chain(sandboxed).collect()
 }

@@ -6,8 +6,18 @@ use crate::{connection::ClientError, text};
 
 pub struct Check {
     pub subject: Subject,
-    pub is_fine: bool,
+    pub level: Level,
     pub finding: Finding,
+}
+
+/// From the best to the worst. Scripts depend on these names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Level {
+    Fine,
+    /// The user should know of it, or it could not be checked.
+    Note,
+    Problem,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -33,11 +43,15 @@ pub enum Subject {
 
 impl Subject {
     pub(super) fn fine(self, finding: impl Into<Finding>) -> Check {
-        Check { subject: self, is_fine: true, finding: finding.into() }
+        Check { subject: self, level: Level::Fine, finding: finding.into() }
+    }
+
+    pub(super) fn note(self, finding: impl Into<Finding>) -> Check {
+        Check { subject: self, level: Level::Note, finding: finding.into() }
     }
 
     pub(super) fn problem(self, finding: impl Into<Finding>) -> Check {
-        Check { subject: self, is_fine: false, finding: finding.into() }
+        Check { subject: self, level: Level::Problem, finding: finding.into() }
     }
 
     pub(super) fn found(self, result: Result<String, impl Into<Finding>>) -> Check {
@@ -85,6 +99,30 @@ pub enum Finding {
     ClockUnset { advice: &'static str },
     #[error("the system does not say whether it is synchronised; if codes are refused, {advice}")]
     ClockUnknown { advice: &'static str },
+    #[error(
+        "the kernel says that nothing keeps it synchronised; if codes are refused, check `date -u`"
+    )]
+    ClockUnkept,
+    #[error(
+        "the newest backup is gone from its folder, or damaged. Run `flauthctl backup now` or, if the \
+         folder is gone, `flauthctl backup setup FOLDER`"
+    )]
+    BackupMissing,
+    #[error("the newest backup could not be checked, as its drive is away or does not answer")]
+    BackupUnchecked,
+    #[error("a change is still to be backed up, at the latest after the next unlock")]
+    BackupBehind,
+    #[error(
+        "they go to {folder}, on the vault's own disk, so they outlive it only if something copies them elsewhere"
+    )]
+    BackupsShareDisk { folder: String },
+    #[error(
+        "backups open with a passphrase that could be guessed. Run `flauthctl passwd` if it is still \
+         yours, and then `flauthctl rekey`, so that the older backups do not lead to the newer"
+    )]
+    GuessablePassphrase,
+    #[error("your recovery key lies beside the backups that it opens. Move {file} elsewhere")]
+    KeyBesideBackups { file: String },
     #[error("installed but stopped. `flauthctl service install` starts it")]
     ServiceStopped,
     #[error("not checked while locked; run `flauthctl unlock`, then this again")]

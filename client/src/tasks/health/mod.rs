@@ -1,15 +1,20 @@
 //! Finding what is wrong with the installation.
 
 mod browsers;
+mod copies;
 mod finding;
 mod steam;
 
-use std::path::Path;
+use std::{cmp::Reverse, path::Path};
 
-use flauth_common::{Diagnosis, Error, Paths, Role, State, Status};
+use flauth_common::{Diagnosis, Error, Paths, Role, State, Status, Warning, tpm::TpmError};
 
-pub use self::finding::{Check, Finding, Subject};
-use super::{backup, key_reminder, service::Standing, tpm};
+pub use self::finding::{Check, Finding, Level, Subject};
+use super::{
+    key_reminder,
+    service::{self, Standing},
+    tpm,
+};
 use crate::{
     connection::{ClientError, Connection},
     system::{
@@ -20,38 +25,49 @@ use crate::{
     text,
 };
 
-/// It restarts a daemon that is left from another install.
+/// The worst come first. It restarts a daemon that is left from another install.
 pub fn checks(paths: &Paths) -> Vec<Check> {
     // Before a daemon starts and mends some of them.
     let permissions = permissions(&paths.data);
     let mut checks = match current_daemon() {
-        Ok((summary, mut status, diagnosis)) => {
-            key_reminder::add_to(&mut status, paths);
-            daemon_checks(summary, &status, &diagnosis)
+        Ok((mut daemon, summary, diagnosis)) => {
+            // These two make the daemon look, so they come before its warnings.
+            let mut looks = copies::checks(&mut daemon);
+            looks.extend(chip(&mut daemon).into_iter().chain(steam::checks(&mut daemon)));
+            let mut own = match daemon.status() {
+                Ok(mut status) => {
+                    key_reminder::add_to(&mut status, paths);
+                    daemon_checks(summary, &status, &diagnosis)
+                }
+                Err(error) => vec![Subject::Daemon.problem(error)],
+            };
+            own.extend(looks);
+            own
         }
         Err(error) => vec![Subject::Daemon.problem(error)],
     };
+    let is_behind = checks.iter().any(|check| {
+        matches!(&check.finding, Finding::Warning(it) if matches!(it.cause(), Some(Warning::ClockBehind { .. })))
+    });
     checks.push(Subject::Permissions.found(permissions));
-    checks.push(match clock::check() {
+    checks.extend((!is_behind).then(|| match clock::check() {
         Clock::Set(how) => Subject::Clock.fine(how.to_owned()),
         Clock::Unset(advice) => Subject::Clock.problem(Finding::ClockUnset { advice }),
-        Clock::Unknown(advice) => Subject::Clock.fine(Finding::ClockUnknown { advice }),
-    });
+        Clock::Unkept => Subject::Clock.note(Finding::ClockUnkept),
+        Clock::Unknown(advice) => Subject::Clock.note(Finding::ClockUnknown { advice }),
+    }));
     checks.push(match Standing::of(paths) {
         Standing::Stopped => Subject::Service.problem(Finding::ServiceStopped),
         standing => Subject::Service.fine(standing.describe()),
     });
-    if let Ok(Some(daemon)) = &mut Connection::open_if_running(Role::Owner) {
-        checks.extend(steam::checks(daemon));
-        checks.extend(copies(daemon).into_iter().chain(chip(daemon)));
-    }
-    checks.extend(desktop_checks());
+    checks.extend(desktop_checks(paths));
     checks.extend(browsers::checks(paths));
+    checks.sort_by_key(|check| Reverse(check.level));
     checks
 }
 
 /// A daemon of this install, restarted if need be.
-fn current_daemon() -> Result<(String, Status, Diagnosis), ClientError> {
+fn current_daemon() -> Result<(Connection, String, Diagnosis), ClientError> {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     let mut connection = Connection::open(Role::Owner)?;
     let mut note = "";
@@ -75,7 +91,7 @@ fn current_daemon() -> Result<(String, Status, Diagnosis), ClientError> {
     let status = connection.status()?;
     match connection.daemon_version() {
         Some(VERSION) => {
-            Ok((format!("version {VERSION}, pid {}{note}", status.pid), status, diagnosis))
+            Ok((connection, format!("version {VERSION}, pid {}{note}", status.pid), diagnosis))
         }
         other => Err(ClientError::OtherVersion {
             version: other.unwrap_or_default().to_owned(),
@@ -110,35 +126,39 @@ fn daemon_checks(summary: String, status: &Status, diagnosis: &Diagnosis) -> Vec
     };
     let mut checks = vec![
         Subject::Daemon.fine(summary),
-        Subject::Vault.found(vault),
+        match status.retry_in {
+            Some(retry_in) => Subject::Vault.note(Error::LockedOut { retry_in }),
+            None => Subject::Vault.found(vault),
+        },
         Subject::Keyring.found(keyring),
-        Subject::Memory.fine(memory.to_owned()),
-        Subject::ScreenLock.fine(desktop.to_owned()),
+        fine_or_note(Subject::Memory, diagnosis.memory_locked, memory),
+        // A server has no screen to lock.
+        fine_or_note(
+            Subject::ScreenLock,
+            diagnosis.follows_session || !desktop::is_present(),
+            desktop,
+        ),
     ];
     checks.extend(warnings.iter().map(|it| Subject::Warning.problem(Finding::Warning(it.clone()))));
     checks
 }
 
-/// Whether the accounts would outlive this computer. Having no copy is a choice, and no problem.
-fn copies(daemon: &mut Connection) -> Option<Check> {
-    Some(Subject::Backups.fine(match backup::status(daemon).ok()? {
-        Some(status) => format!("they go to {}", text::printable(&status.folder)).into(),
-        None if daemon.status().ok()?.has_sync == Some(true) => Finding::OnlySync,
-        None => match daemon.list("").map(|accounts| accounts.len()) {
-            Ok(count @ 1..) => Finding::NoCopy { accounts: Some(count) },
-            Err(error) if error.is_locked() => Finding::NoCopy { accounts: None },
-            _ => return None,
-        },
-    }))
+fn fine_or_note(subject: Subject, is_fine: bool, fact: &str) -> Check {
+    if is_fine { subject.fine(fact.to_owned()) } else { subject.note(fact.to_owned()) }
 }
 
 /// Whether the TPM can check the PIN, if the vault needs it to.
 fn chip(daemon: &mut Connection) -> Option<Check> {
     let status = tpm::is_on(daemon).ok()?.then(|| tpm::status(daemon))?.ok()?;
-    Some(Subject::Tpm.found(match status.trouble {
-        Some(error) => Err(Error::Tpm(error)),
-        None => Ok(format!("limits the PIN's guesses, with {} left", status.tries?.0)),
-    }))
+    Some(match (status.trouble, status.tries) {
+        (Some(TpmError::CountHidden), _) | (None, None) => {
+            Subject::Tpm.note(TpmError::CountHidden.to_string())
+        }
+        (Some(error), _) => Subject::Tpm.problem(Error::Tpm(error)),
+        (None, Some((left, _))) => {
+            Subject::Tpm.fine(format!("limits the PIN's guesses, with {left} left"))
+        }
+    })
 }
 
 fn permissions(folder: &Path) -> Result<String, String> {
@@ -152,7 +172,7 @@ fn permissions(folder: &Path) -> Result<String, String> {
     Ok(format!("only you can read {}", folder.display()))
 }
 
-fn desktop_checks() -> [Check; 3] {
+fn desktop_checks(paths: &Paths) -> [Check; 3] {
     type Probe = fn() -> Result<String, String>;
     let checks: [(Subject, Probe); 3] = [
         (Subject::Tray, panel::check),
@@ -161,7 +181,12 @@ fn desktop_checks() -> [Check; 3] {
     ];
     let run = |(subject, check): (Subject, Probe)| {
         let unneeded = || Ok("not needed, as there is no desktop here".to_owned());
-        subject.found(if desktop::is_present() { check() } else { unneeded() })
+        match if desktop::is_present() { check() } else { unneeded() } {
+            Err(_) if subject == Subject::Tray && !service::starts_tray(paths) => {
+                subject.fine("none, and the tray is not set to start at login".to_owned())
+            }
+            found => subject.found(found),
+        }
     };
     checks.map(run)
 }

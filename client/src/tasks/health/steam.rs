@@ -3,14 +3,14 @@
 use flauth_common::AccountInfo;
 use flauth_otp::Params;
 
-use super::{Check, Finding, Subject};
+use super::{Check, Finding, Level, Subject};
 use crate::{connection::Connection, tasks::add::is_decimal_steam, text};
 
 /// A row for each such account, or one that says why there is none. It never unlocks the vault.
 pub(super) fn checks(daemon: &mut Connection) -> Vec<Check> {
     let mut checks: Vec<_> = match daemon.list("") {
         Ok(accounts) => accounts.iter().filter_map(check).collect(),
-        Err(error) if error.is_locked() => vec![Subject::Accounts.fine(Finding::AccountsLocked)],
+        Err(error) if error.is_locked() => vec![Subject::Accounts.note(Finding::AccountsLocked)],
         // The daemon's and the vault's own rows tell of these.
         Err(_) => return Vec::new(),
     };
@@ -29,7 +29,7 @@ fn check(AccountInfo { id, details, params, .. }: &AccountInfo) -> Option<Check>
     let finding = Finding::MaybeSteam { label, id, has_issuer };
     (*params == Params { digits: 5, ..Params::default() }).then_some(Check {
         subject: Subject::Accounts,
-        is_fine: has_issuer,
+        level: if has_issuer { Level::Note } else { Level::Problem },
         finding,
     })
 }

@@ -3,6 +3,8 @@
 use flauth_common::AccountId;
 use flauth_otp::import::{MissingParts, Warning};
 
+use crate::text::counted;
+
 /// Each message is for a terminal. The texts in it are safe to show.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Caution {
@@ -36,6 +38,16 @@ pub enum Caution {
         if *has_other_key { "has another key" } else { "cannot be read" }
     )]
     NewestPassedOver { file: String, has_other_key: bool },
+    #[error("{file} holds {} that this backup lacks. Restore that file too", counted(*accounts, "account"))]
+    HoldsMore { file: String, accounts: usize },
+    #[error("{file} has counted further for a HOTP account. Restore that file too, to see how far")]
+    CountsFurther { file: String },
+    #[error("{file} has a later date than this backup, and may have other changes")]
+    LaterPassedOver { file: String },
+    #[error("{account} has a later note in the backup, which goes into its note here")]
+    LaterNote { account: String },
+    #[error("an older backup, {file}, cannot be read")]
+    Unreadable { file: String },
 }
 
 fn describe_gap(MissingParts { numbers, count }: &MissingParts) -> String {

@@ -41,6 +41,8 @@ pub struct Report {
     pub trashed: usize,
     /// How many of a backup's removed accounts went into our trash.
     pub restored_to_trash: usize,
+    /// The labels of the accounts that an exact restore moved to the trash.
+    pub removed: Vec<String>,
     pub(crate) missing_parts: Vec<MissingParts>,
     pub warnings: Vec<Caution>,
     /// The files' counters for HOTP accounts that were there already.
@@ -68,11 +70,14 @@ impl Report {
         dry_run: bool,
     ) -> Self {
         let restored_to_trash = restored.trashed as usize;
-        let mut report = Self { dry_run, restored_to_trash, ..Self::default() };
+        let removed = restored.removed.iter().map(|account| account.details.label()).collect();
+        let mut report = Self { dry_run, restored_to_trash, removed, ..Self::default() };
         for (number, (AccountInfo { details, params, .. }, outcome)) in (1..).zip(restored.accounts)
         {
             report.record_outcome(format!("{source}, entry {number}"), &details, &params, outcome);
         }
+        let note = |it: &AccountInfo| Caution::LaterNote { account: text::label(&it.details) };
+        report.warnings.extend(restored.noted.iter().map(note));
         report.compare_counters(daemon);
         report
     }
@@ -143,6 +148,11 @@ impl Report {
         }
     }
 
+    /// Whether it changes anything but the list and the trash.
+    pub fn has_notes(&self) -> bool {
+        self.warnings.iter().any(|caution| matches!(caution, Caution::LaterNote { .. }))
+    }
+
     pub(crate) fn summary(&self) -> String {
         let (added, skipped) = (counted(self.added.len(), "account"), self.skipped.len());
         let duplicates = counted(self.duplicates.len(), "duplicate");
@@ -150,6 +160,10 @@ impl Report {
         let mut summary = format!("{added} {verb}, {duplicates}, {skipped} skipped");
         if self.trashed > 0 {
             summary += &format!(", {} left in the other app's trash", self.trashed);
+        }
+        if !self.removed.is_empty() {
+            let verb = if self.dry_run { "would be moved" } else { "moved" };
+            summary += &format!(", {} {verb} to the trash", self.removed.len());
         }
         if self.restored_to_trash > 0 {
             summary += &format!(", and {} for the trash", self.restored_to_trash);

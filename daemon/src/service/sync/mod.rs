@@ -204,14 +204,25 @@ async fn status(daemon: &Daemon) -> Option<SyncStatus> {
         remote::Remote::new(&link.remote, link.proxies.as_ref()).await?.modified().await
     };
     let modified = while_open(daemon, STATUS_TIME_LIMIT, look).await;
+    // The background task is not looking while a round is under way.
+    if let Ok(edits) = self::link(daemon, |link| link.edits) {
+        daemon.sync.note_edits(edits);
+    }
     // A vault that was copied here has settings before it has notes.
     let notes =
         journal.read(Notes::clone).or_else(|| address.as_ref().map(|_| Notes::default()))?;
     Some(SyncStatus {
         remote: address,
         last_success: notes.last_success,
+        // A remote that has gone since the last round holds nothing that was sent.
+        last_error: notes.last_error.or(match &modified {
+            Err(error @ Error::Sync(_)) => Some((clock::unix_seconds(), error.clone().into())),
+            Ok(None) if notes.remote_modified.is_some() && !notes.is_fresh => {
+                Some((clock::unix_seconds(), Error::Sync(SyncError::RemoteUnknown).into()))
+            }
+            _ => None,
+        }),
         remote_modified: modified.unwrap_or(notes.remote_modified),
-        last_error: notes.last_error,
         unsent_since: notes.unsent_since,
         clock_skew: notes.clock_skew,
     })

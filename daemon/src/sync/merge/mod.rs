@@ -138,7 +138,7 @@ impl Holdings {
     }
 
     fn entries(&self) -> impl Iterator<Item = &Entry> {
-        self.contents.accounts.iter().chain(&self.contents.trash)
+        self.contents.entries()
     }
 }
 

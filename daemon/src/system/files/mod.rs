@@ -113,7 +113,7 @@ pub(crate) fn put(draft: &Path, path: &Path, content: &[u8]) -> io::Result<()> {
         file.write_all(content)?;
         disk::flush(&file)?;
         drop(file);
-        if fs::read(draft)? != content {
+        if disk::read_uncached(draft)? != content {
             return Err(io::Error::other("the file reads back differently"));
         }
         rename(draft, path)

@@ -23,7 +23,17 @@ impl Chip {
         Err(TpmError::Unsupported)
     }
 
-    pub(crate) fn enrol(&self, _: Plan, _: &Key, _: u32) -> Result<(Seal, Key), TpmError> {
+    pub(crate) fn ensure_fit(&self) -> Result<(), TpmError> {
+        Err(TpmError::Unsupported)
+    }
+
+    pub(crate) fn guard(
+        &self,
+        _: Plan,
+        _: &Key,
+        _: u32,
+        _: &[IndexId],
+    ) -> Result<(Seal, Key), TpmError> {
         Err(TpmError::Unsupported)
     }
 

@@ -111,6 +111,21 @@ impl Mark {
         }
     }
 
+    /// How far its HOTP counter has ever been, before any setback.
+    pub(crate) fn highest_counter(&self) -> u64 {
+        self.counter.highest()
+    }
+
+    pub(crate) fn note_stamp(&self) -> Stamp {
+        let Stamps([.., note, _favourite, _sites]) = self.stamps;
+        note
+    }
+
+    /// The ids that the account has on other machines.
+    pub(crate) fn aliases(&self) -> &[AccountId] {
+        &self.aliases
+    }
+
     /// The list is sorted by this. The lowest id is the same on every machine.
     pub(crate) fn order(&self, id: AccountId) -> (u64, AccountId) {
         (self.rank.1, self.aliases.iter().copied().fold(id, Ord::min))

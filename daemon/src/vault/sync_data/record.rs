@@ -76,6 +76,10 @@ impl Counter {
         self.standing_setback().map_or(self.highest, |setback| setback.to)
     }
 
+    pub(crate) fn highest(self) -> u64 {
+        self.highest
+    }
+
     pub(crate) fn set(&mut self, value: u64) {
         let standing = self.standing_setback();
         if value < self.value() {

@@ -38,6 +38,8 @@ fn with_no_keyring_keys_alone_lead_from_nothing_to_a_first_code() {
         desk.type_into("New passphrase", " and long\n");
         desk.await_text("The two differ");
         desk.type_into("Once more", "short and long\n");
+        desk.await_text("could be guessed");
+        desk.choose("Use it anyway");
 
         let key = shown_key(desk);
         home.keys("Return");
@@ -166,7 +168,7 @@ fn a_damaged_vault_goes_back_to_its_last_good_copy() {
 
 #[test]
 #[ignore = "window: needs a desk"]
-fn with_no_key_at_all_the_steps_that_it_gives_lead_to_a_new_vault() {
+fn renaming_the_folder_that_it_names_also_leads_to_a_new_vault() {
     at_desk(Home::with_accounts(&[GITHUB]), |desk| {
         let home = desk.home;
         home.ctl(&["lock"]).ok();

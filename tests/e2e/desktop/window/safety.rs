@@ -65,6 +65,8 @@ fn a_first_run_with_no_keyring_restores_from_the_folder_and_its_recovery_key() {
     at_desk(Home::new(), |desk| {
         let (home, _window) = (desk.home, desk.start(&[]));
         choose_passphrase(desk, "a new passphrase");
+        desk.await_text("could be guessed");
+        desk.choose("Use it anyway");
         keep_key(desk);
         desk.press("Restore a backup");
         desk.type_into("Folder or file", "~\n");
@@ -90,6 +92,52 @@ fn a_first_run_with_no_keyring_restores_from_the_folder_and_its_recovery_key() {
         desk.await_text("They go to");
         desk.choose("Done");
         desk.await_rows(&["GitHub"]);
+    });
+}
+
+#[test]
+#[ignore = "window: needs a desk"]
+fn an_earlier_day_is_chosen_from_the_list_and_shows_what_would_change_first() {
+    at_desk(backups::backed_up().0, |desk| {
+        let home = desk.home;
+        home.add(SHOP);
+        home.ctl(&["remove", "github", "--yes"]).ok();
+        let _window = desk.open_list();
+        desk.open_setting("Backups");
+        desk.press("Earlier backups");
+        desk.await_text("1 account, all in this vault");
+        desk.await_text("1 account, of which this vault lacks 1");
+        // Both may be from the same second, and so have the same name.
+        home.keys("Tab");
+        home.keys("Return");
+        desk.await_text("To be added: 1 account");
+        desk.press("Undo later additions");
+        desk.await_text("To be moved to the trash: 1 account");
+        assert_eq!(home.labels().len(), 1);
+        desk.choose("Restore that day");
+        desk.await_text("Moved to the trash: 1 account");
+        assert_eq!(home.labels(), ["GitHub:ana"]);
+    });
+}
+
+#[test]
+#[ignore = "window: needs a desk"]
+fn a_vault_with_no_way_in_is_set_aside_whole() {
+    at_desk(Home::with_accounts(&[GITHUB]), |desk| {
+        let home = desk.home;
+        home.ctl(&["lock"]).ok();
+        let (vault, _window) = (fs::read(home.data("vault")).unwrap(), desk.start(&[]));
+        desk.press("Forgot it?");
+        desk.press("I do not have it");
+        desk.choose("Start anew");
+        desk.await_text("Set this vault aside?");
+        desk.choose("Set aside");
+        desk.await_text("Welcome to Flauth");
+        let mut entries = fs::read_dir(home.data("")).unwrap().map(|entry| entry.unwrap().path());
+        let kept = entries.find(|path| path.to_string_lossy().contains("set-aside-")).unwrap();
+        assert_eq!(fs::read(kept.join("vault")).unwrap(), vault);
+        home.init();
+        assert_eq!(home.status()["warnings"], serde_json::json!([]));
     });
 }
 

@@ -69,6 +69,7 @@ fn status(state: State, methods: Methods) -> Status {
         clear_clipboard_after: Duration::ZERO,
         warnings: Vec::new(),
         has_backups: None,
+        after_last_try: None,
         has_sync: None,
     }
 }
@@ -83,7 +84,12 @@ fn opened() -> Input {
 
 fn code_until(until: u64) -> Box<Code> {
     let validity = Some(Validity { from: until - 30, until });
-    Box::new(Code { account: accounts(&["Owl"])[0].clone(), code: "123456".into(), validity })
+    Box::new(Code {
+        account: accounts(&["Owl"])[0].clone(),
+        code: "123456".into(),
+        validity,
+        warning: None,
+    })
 }
 
 fn code() -> Box<Code> {

@@ -3,7 +3,7 @@
 use std::mem;
 
 use flauth_client::{connection::ClientError, tasks::unlock};
-use flauth_common::{Credential, Error, Method, State, Unlocked};
+use flauth_common::{Credential, Error, Method, State, Unlocked, Warning};
 use flauth_otp::SecretText;
 
 use super::{Effect, Picker, Stage};
@@ -72,7 +72,17 @@ impl Picker {
                         Error::LockedOut { .. } | Error::WrongPin { retry_in: Some(_), .. }
                     )
                 );
-                (self.stage, self.trouble) = (Stage::Asking, (!is_lockout).then(|| error.into()));
+                let is_refusal = matches!(error, ClientError::Daemon(Error::WrongPin { .. }));
+                let mut trouble = Trouble::from(error);
+                // The hint below the field has the TPM's limit, by a newer status than this one.
+                let status = self.snapshot.status().filter(|status| {
+                    is_refusal
+                        && !status
+                            .known_warnings()
+                            .any(|it| matches!(it, Warning::FewTpmTries { .. }))
+                });
+                trouble.sentence = gate::with_what_follows(&trouble.sentence, status);
+                (self.stage, self.trouble) = (Stage::Asking, (!is_lockout).then_some(trouble));
             }
             Err(_) => {}
         }

@@ -93,6 +93,10 @@ impl From<MethodError> for Trouble {
             MethodError::RekeyByRecoveryKey => {
                 (tr!("Set a PIN or passphrase first."), Remedy::RecoveryKey)
             }
+            MethodError::TpmFull => (
+                tr!("The TPM has no room for a second counter. Turn it off and on again."),
+                Remedy::Security,
+            ),
             MethodError::TpmOnAlready => (tr!("The TPM is on already."), Remedy::RecoveryKey),
             _ => (tr!("The vault does not open that way."), Remedy::Security),
         };
@@ -150,6 +154,12 @@ impl From<BackupError> for Trouble {
             BackupError::FolderMissing { folder } => {
                 return mend(tr!(
                     "The backup folder {folder} is not there. Connect its drive.",
+                    folder = text::printable(&folder)
+                ));
+            }
+            BackupError::OtherDrive { folder } => {
+                return mend(tr!(
+                    "The backup folder {folder} is not on the drive that it was on. Connect its drive or, if the folder has moved, choose it again.",
                     folder = text::printable(&folder)
                 ));
             }

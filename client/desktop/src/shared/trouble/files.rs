@@ -87,11 +87,21 @@ impl From<&Caution> for Trouble {
                 "{name} is set to decimal codes, which Steam refuses.",
                 name = account
             )),
-            Caution::CounterAhead { account, .. } => Self::new(tr!(
-                "{name} is further on in the file, so its next codes here may be used up.",
-                name = account
+            Caution::CounterAhead { account, counter, .. } => Self::new(tr!(
+                "{name} is further on in the file, so its next codes here may be used up. Set its counter to {counter}, under “How codes are made”.",
+                name = account,
+                counter = counter
+            )),
+            Caution::HoldsMore { file, accounts } => Self::new(tr!(
+                "{file} holds {accounts} that this backup lacks. Restore that file too.",
+                file = file,
+                accounts = crate::words::accounts(*accounts)
             )),
             Caution::MissingParts(_)
+            | Caution::LaterPassedOver { .. }
+            | Caution::CountsFurther { .. }
+            | Caution::LaterNote { .. }
+            | Caution::Unreadable { .. }
             | Caution::NoAccounts { .. }
             | Caution::SameSecret { .. }
             | Caution::OtherSeries { .. }

@@ -85,6 +85,10 @@ impl From<Failure> for Trouble {
                 "{folder} is a pass store, which only GnuPG can open.",
                 folder = folder
             )),
+            Failure::KeyBesideCopies(folder) => Self::new(tr!(
+                "Backups or sync go to {folder}, so whoever gets that folder would get the key too. Save it elsewhere.",
+                folder = folder
+            )),
             Failure::Other(..) | Failure::OutputClosed => Self::plain(&failure),
         }
     }

@@ -1,7 +1,7 @@
 //! The warnings in the daemon's status, and the findings of a health check.
 
 use flauth_client::{tasks::health::Finding, text};
-use flauth_common::Warning;
+use flauth_common::{Warning, backup::Ahead};
 
 use super::{Remedy, Trouble};
 use crate::words;
@@ -39,6 +39,22 @@ impl From<Warning> for Trouble {
             Warning::RecoveryKeyUnchecked => Self::new(tr!(
                 "You may not have kept your recovery key. Without it, a forgotten PIN loses every account."
             )),
+            Warning::BackupAhead(Ahead { accounts: Some(0), .. }) => Self::new(tr!(
+                "A backup has a later note or counter than this vault."
+            )).with(Remedy::Backups),
+            Warning::BackupAhead(Ahead { accounts: Some(count), .. }) => Self::new(tr!(
+                "A backup holds {accounts} that this vault lacks.",
+                accounts = words::accounts(count)
+            )).with(Remedy::Backups),
+            Warning::BackupAhead(_) => Self::new(tr!(
+                "A backup that this vault cannot open may hold accounts that it lacks."
+            )).with(Remedy::Backups),
+            Warning::ClockBehind { .. } => Self::new(tr!(
+                "This computer's clock is behind the vault's last save, so codes are wrong. Set it."
+            )),
+            Warning::TpmDidNotCount => Self::new(tr!(
+                "The TPM did not count a wrong PIN, so it may not limit guesses."
+            )).with(Remedy::Security),
             Warning::VaultReplaced
             | Warning::VaultChanged
             | Warning::DamagedVaultKept { .. }
@@ -62,6 +78,7 @@ impl From<&Finding> for Trouble {
             Finding::ClockUnset { .. } => Self::new(tr!(
                 "It is not set automatically, and a wrong clock gives wrong codes. Turn that on in your system's settings."
             )),
+            Finding::ClockUnkept => Self::new(tr!("Nothing keeps it synchronised.")),
             Finding::ClockUnknown { .. } => {
                 Self::new(tr!("The system does not say whether it is synchronised."))
             }
@@ -73,6 +90,19 @@ impl From<&Finding> for Trouble {
             Finding::MaybeSteam { label, .. } => {
                 Self::new(tr!("{name} has five digits, like Steam.", name = label))
             }
+            Finding::BackupMissing => backups(tr!("The newest backup is gone from its folder, or damaged.")),
+            Finding::BackupUnchecked => backups(tr!("The newest backup could not be checked, as its drive is away or does not answer.")),
+            Finding::BackupBehind => backups(tr!("A change is still to be backed up.")),
+            Finding::BackupsShareDisk { .. } => backups(tr!(
+                "That folder is on this computer's own disk. It helps only if something copies it elsewhere."
+            )),
+            Finding::GuessablePassphrase => Self::new(tr!(
+                "Backups open with a passphrase that could be guessed. Change it if it is still yours, and then get a new recovery key."
+            )).with(Remedy::Security),
+            Finding::KeyBesideBackups { file } => Self::new(tr!(
+                "Your recovery key lies beside the backups that it opens. Move {file} elsewhere.",
+                file = file
+            )),
             Finding::OnlySync => {
                 backups(tr!("Off; sync keeps a copy, but passes mistakes on too."))
             }

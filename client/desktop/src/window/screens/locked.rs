@@ -7,9 +7,11 @@ use std::{
 };
 
 use flauth_client::{
-    connection::{ClientError, Connection, as_owner},
+    connection::{ClientError, Connection, as_owner, start_daemon},
     tasks::{
+        Failure,
         live::Snapshot,
+        set_aside,
         unlock::{self, takes_typing},
     },
     text,
@@ -17,7 +19,6 @@ use flauth_client::{
 use flauth_common::{Credential, Error, Generation, Status, Unlocked};
 use futures_lite::future::or;
 
-use super::taking;
 use crate::{
     shared::{gate, trouble::Trouble, work::sleep},
     ui::{Tone, icon},
@@ -114,8 +115,10 @@ pub(crate) async fn show(app: &App, is_first: bool) -> Flow<()> {
         match submit(app, credential).await {
             Ok(unlocked) => return welcome_back(app, unlocked),
             Err(ClientError::Daemon(error @ Error::WrongPin { .. })) => {
+                let (refusal, now) =
+                    (Trouble::from(error), app.call(Connection::status).await.ok());
                 shown.set(PIN, "");
-                shown.complain(PIN, &Trouble::from(error).sentence);
+                shown.complain(PIN, &gate::with_what_follows(&refusal.sentence, now.as_ref()));
             }
             Err(ClientError::Daemon(Error::LockedOut { .. })) => {}
             Err(ClientError::Daemon(Error::VaultDamaged { restorable })) => {
@@ -180,8 +183,10 @@ pub(crate) async fn recover(app: &App) -> Flow<()> {
     let mut shown = app.show(page);
     loop {
         if !shown.next().await? {
-            app.attempt(without_any_key(app)).await?;
-            continue;
+            match app.attempt(without_any_key(app)).await? {
+                Some(()) => return Ok(()),
+                None => continue,
+            }
         }
         let credential = Credential::Recovery(shown.secret(KEY));
         match submit(app, credential.clone()).await {
@@ -195,22 +200,30 @@ pub(crate) async fn recover(app: &App) -> Flow<()> {
 }
 
 async fn without_any_key(app: &App) -> Flow<()> {
-    let text = tr!(
-        "Nobody can open it without one. To start anew, close this window, rename the folder below \
-         and keep it. Then bring your accounts back from sync, a backup or the phone."
-    );
-    start_anew(app, tr!("The vault needs its PIN or its key"), text).await
+    let text =
+        tr!("Nobody can open it without one, nor its backups. You can start anew, and bring your \
+         accounts back from sync, an export or the phone.");
+    start_anew(app, tr!("The vault stays locked"), text).await
 }
 
 async fn start_anew(app: &App, title: &str, text: &str) -> Flow<()> {
     let mut page = Page::hero(icon::FOLDER_OUTLINE, title, text).with_tone(Tone::Caution);
     page.verbatim(tr!("The vault's folder"), &text::path(&app.paths.data), false);
-    page.button(tr!("Copy"), true);
+    page.button(tr!("Start anew"), true);
     page.primary(tr!("Go back"), false);
-    let mut shown = app.show(page);
-    while shown.next().await? {
-        taking::copy_secret(app, &app.paths.data.to_string_lossy().into_owned().into()).await?;
-    }
+    app.ask(page).await?.then_some(()).ok_or(Stop::Back)?;
+    let text = tr!(
+        "It is kept whole in a folder named “set-aside” inside the vault's, in case you find a way in."
+    );
+    app.confirm(tr!("Set this vault aside?"), text, tr!("Set aside")).await?;
+    // It is one piece of work, as this screen ends when the daemon does.
+    let paths = app.paths.clone();
+    let renew = move || {
+        let moved = set_aside::vault(&paths);
+        start_daemon(&paths).map_err(Failure::from).and(moved)
+    };
+    app.work(tr!("Working…"), renew).await?;
+    app.follower.borrow_mut().resume();
     Ok(())
 }
 
@@ -229,10 +242,10 @@ async fn offer_generation(app: &App, restorable: Option<Generation>) -> Flow<()>
     let title = tr!("The vault's file is damaged");
     let Some(Generation { saved_at, .. }) = restorable else {
         let text = tr!(
-            "No good copy is kept. To start anew, close this window, rename the folder below and \
-             keep it. Then bring your accounts back from sync, a backup or the phone."
+            "No good copy is kept. You can start anew, and bring your accounts back from a backup, \
+             sync or the phone."
         );
-        return start_anew(app, title, text).await.and(Err(Stop::Back));
+        return start_anew(app, title, text).await;
     };
     let text = tr!(
         "Flauth kept a good copy from {time}. The damaged file is set aside, not deleted.",

@@ -48,6 +48,8 @@ pub(super) async fn show(app: &App, place: Place) -> Flow {
         Place::UncheckedKey => recovery_key::check_or_replace(app).await,
         Place::Backups => backups::show(app).await,
         Place::BackupSetup => backups::choose_folder(app).await,
+        Place::Shelf(folder) => restore::show_shelf(app, folder).await,
+        Place::RestoreFile(file) => restore::show_file(app, file).await,
         Place::Restore => restore::show(app).await,
         Place::Export => export::show(app).await,
         Place::Sync => sync::show(app).await,

@@ -1,6 +1,7 @@
 //! Showing a new recovery key, and making sure that it was kept.
 
 use flauth_client::{
+    connection::as_owner,
     tasks::{
         export::Destination,
         key_reminder,
@@ -101,7 +102,10 @@ async fn save_sheet(app: &App, key: &SecretText) -> Flow<()> {
 
 async fn write(app: &App, name: &str, content: Zeroizing<String>) -> Flow<()> {
     let path = files::choose_new(app, name).await.ok_or(Stop::Back)?;
-    let write = move || Destination::claim(&path, true)?.write(content.as_bytes(), |_| Ok(()));
+    let write = move || {
+        as_owner(|daemon| recovery_sheet::ensure_stays_here(daemon, &path))?;
+        Destination::claim(&path, true)?.write(content.as_bytes(), |_| Ok(()))
+    };
     Ok(app.work(tr!("Saving…"), write).await?)
 }
 

@@ -13,7 +13,7 @@ use crate::{
 
 pub(crate) async fn show(app: &App) -> Flow<()> {
     let page = || {
-        let text = tr!("Its background service is not running. Your accounts are safe.");
+        let text = tr!("Its background service is not running, so the vault is locked.");
         let mut page = Page::hero(icon::POWER, tr!("Flauth has stopped"), text);
         if let Snapshot::Stopped(Some(reason)) = &*app.snapshot.borrow() {
             page.notice(Tone::Danger, &Trouble::from(&**reason).sentence);

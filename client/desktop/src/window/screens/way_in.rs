@@ -8,7 +8,7 @@ use flauth_client::{
     },
 };
 use flauth_common::{Credential, Error, KeyringError, Method, MethodChange};
-use flauth_otp::SecretText;
+use flauth_otp::{SecretText, backup::is_weak_password};
 
 use super::settings::tpm;
 use crate::{
@@ -43,7 +43,7 @@ pub(super) async fn choose(app: &App, hero: [&str; 3], can_go_back: bool) -> Flo
             let text = tr!("Quickest. It works together with a key in your desktop's keyring.");
             page.row(icon::LOCK_OUTLINE, tr!("Use a PIN"), text).opens(Way::Pin);
         }
-        let text = tr!("Strongest. It needs no keyring.");
+        let text = tr!("As strong as you make it. It needs no keyring.");
         page.row(icon::KEY_OUTLINE, tr!("Use a passphrase"), text).opens(Way::Passphrase);
         if has_keyring {
             let text = tr!("Anyone at your unlocked desktop sees your codes.");
@@ -82,7 +82,23 @@ async fn method(app: &App, way: Way) -> Flow<Method> {
 async fn new_passphrase(app: &App) -> Flow<SecretText> {
     let text = tr!("8 characters or more. A few unrelated words are best.");
     let hero = [icon::KEY_OUTLINE, tr!("Choose a passphrase"), text];
-    typed_twice(app, hero, tr!("New passphrase"), check(Method::Passphrase)).await
+    loop {
+        let typed =
+            typed_twice(app, hero, tr!("New passphrase"), check(Method::Passphrase)).await?;
+        if !is_weak_password(&typed) {
+            return Ok(typed);
+        }
+        let text = tr!(
+            "No lockout stops whoever gets a backup or the vault's file. A few unrelated words are safer."
+        );
+        let title = tr!("That passphrase could be guessed");
+        let mut page = Page::hero(icon::ALERT_OUTLINE, title, text).with_tone(Tone::Caution);
+        page.button(tr!("Use it anyway"), true);
+        page.primary(tr!("Choose another"), false);
+        if app.ask(page).await? {
+            return Ok(typed);
+        }
+    }
 }
 
 fn check(method: fn(SecretText) -> Method) -> impl Fn(&SecretText) -> Result<(), Trouble> {

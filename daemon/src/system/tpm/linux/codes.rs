@@ -17,6 +17,15 @@ pub(super) fn asks_to_repeat(code: u32) -> bool {
     parse(code).is_some_and(|rc| matches!(rc.base(), Rc::Retry | Rc::Yielded | Rc::Testing))
 }
 
+/// The chip spares its memory, and takes the command again after a while.
+pub(super) fn asks_to_wait(code: u32) -> bool {
+    parse(code).is_some_and(|rc| rc.base() == Rc::NvRate)
+}
+
+pub(super) fn blames_size(code: u32) -> bool {
+    parse(code).is_some_and(|rc| rc.base() == Rc::Size)
+}
+
 pub(super) fn is_out_of_slots(code: u32) -> bool {
     parse(code).is_some_and(|rc| {
         matches!(

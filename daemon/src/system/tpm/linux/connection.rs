@@ -14,6 +14,7 @@ use super::{
 };
 
 const PAUSES_MS: [u64; 6] = [10, 20, 40, 80, 160, 320];
+const WRITE_PAUSES_MS: [u64; 6] = [100, 200, 400, 800, 1600, 3200];
 const TIME_TO_FLUSH: Duration = Duration::from_secs(2);
 const TPM_1_2_RESPONSE: u16 = 0x00C4;
 // The first byte of a handle.
@@ -44,6 +45,11 @@ impl Connection {
         Ok(Self { link: Link::open(path, patience)?, loaded: Vec::new() })
     }
 
+    /// Whether a command went out and no whole response came back.
+    pub(super) fn has_failed(&self) -> bool {
+        self.link.has_failed()
+    }
+
     /// With the owner's empty password.
     pub(super) fn send_as_owner(&mut self, command: &Command) -> Result<Response> {
         let password = TpmsAuthCommand {
@@ -61,6 +67,7 @@ impl Connection {
     ) -> Result<Response> {
         let frame = frame(command, auth)?;
         let mut pauses = PAUSES_MS.into_iter().map(Duration::from_millis);
+        let mut write_pauses = WRITE_PAUSES_MS.into_iter().map(Duration::from_millis);
         let mut may_evict = self.link.is_socket
             && !matches!(command.code, TpmCc::GetCapability | TpmCc::FlushContext);
         loop {
@@ -77,6 +84,10 @@ impl Connection {
             } else if may_evict && codes::is_out_of_slots(code) {
                 may_evict = false;
                 self.evict_leftovers()?;
+            } else if let Some(pause) =
+                codes::asks_to_wait(code).then(|| write_pauses.next()).flatten()
+            {
+                thread::sleep(pause);
             } else if let Some(pause) = pauses.next().filter(|_| codes::asks_to_repeat(code)) {
                 thread::sleep(pause);
             } else {

@@ -7,7 +7,7 @@ use tpm2_protocol::{
 
 use super::{
     IndexId, Result, TpmError, Tries,
-    codes::WRONG_AUTH,
+    codes::{self, WRONG_AUTH},
     connection::Connection,
     internal,
     session::{Hide, Session},
@@ -33,6 +33,10 @@ pub(super) enum Stage {
 }
 
 fn public_area(id: &IndexId, stage: Stage) -> Result<Bytes> {
+    public_area_of_size(id, stage, SIZE)
+}
+
+fn public_area_of_size(id: &IndexId, stage: Stage, data_size: TpmUint16) -> Result<Bytes> {
     let attributes =
         PIN_FAIL | TpmaNv::POLICYWRITE | TpmaNv::OWNERREAD | TpmaNv::AUTHREAD | TpmaNv::NO_DA;
     encode(&[&TpmsNvPublic {
@@ -43,7 +47,7 @@ fn public_area(id: &IndexId, stage: Stage) -> Result<Bytes> {
             Stage::Armed => attributes | TpmaNv::WRITTEN,
         },
         auth_policy: id.write_policy.0[..].try_into().map_err(internal)?,
-        data_size: SIZE,
+        data_size,
     }])
 }
 
@@ -86,6 +90,23 @@ pub(super) fn define(
     session.send(tpm, command, Hide::FirstParameter).map(drop)
 }
 
+/// A chip checks an index's type before its size, so one of the wrong size asks and stores nothing.
+pub(super) fn ensure_type_is_known(tpm: &mut Connection, id: &IndexId) -> Result<()> {
+    let (owner, area) =
+        (Entity::owner(), public_area_of_size(id, Stage::Defined, TpmUint16::new(4))?);
+    let command = Command::new(TpmCc::NvDefineSpace, &[&owner], &[&EMPTY, &Counted(&area)])?;
+    match tpm.send_as_owner(&command) {
+        Err(TpmError::Refused(code)) if codes::blames_size(code) => Ok(()),
+        Err(error) => Err(error),
+        // It has taken this for an ordinary index.
+        Ok(_) => {
+            let index = Entity::named_by_handle(id.handle);
+            tpm.send_as_owner(&Command::new(TpmCc::NvUndefineSpace, &[&owner, &index], &[])?)?;
+            Err(TpmError::Unsuitable)
+        }
+    }
+}
+
 pub(super) fn arm(
     tpm: &mut Connection,
     policy: Session,
@@ -126,6 +147,9 @@ pub(super) fn present(
     )?;
     match session.send_last(tpm, command, Hide::Auth(auth.expose())) {
         Err(WRONG_AUTH) => Ok(false),
+        Err(error) if error == TpmError::BadResponse || tpm.has_failed() => {
+            Err(TpmError::AnswerLost)
+        }
         other => other.map(|_| true),
     }
 }

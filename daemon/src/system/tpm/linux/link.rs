@@ -62,6 +62,10 @@ impl Link {
         self.receive()
     }
 
+    pub(super) fn has_failed(&self) -> bool {
+        self.commands.is_none()
+    }
+
     /// Moves the deadline, if need be, so that at least `time` is left.
     pub(super) fn allow(&mut self, time: Duration) {
         self.deadline = self.deadline.max(Instant::now() + time);

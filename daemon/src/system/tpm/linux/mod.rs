@@ -12,7 +12,7 @@ mod signer;
 mod tests;
 mod wire;
 
-use std::{env, fs, path::PathBuf, time::Duration};
+use std::{env, fs, path::PathBuf, thread, time::Duration};
 
 use self::{connection::Connection, primary::Primary, session::Session, signer::Signer};
 use super::{IndexId, Seal, TpmError, Tries};
@@ -24,6 +24,8 @@ const DEVICE: &str = "/dev/tpmrm0";
 const VERSION_FILE: &str = "/sys/class/tpm/tpm0/tpm_version_major";
 /// For all the commands of one connection. A slow chip takes seconds over one key.
 const PATIENCE: Duration = Duration::from_secs(30);
+const COUNTING_PAUSES: [Duration; 3] =
+    [Duration::ZERO, Duration::from_secs(1), Duration::from_secs(3)];
 
 /// Holds nothing open: each call has a connection of its own.
 #[derive(Clone, Debug)]
@@ -74,12 +76,47 @@ impl Chip {
         Ok(Plan { index, signer })
     }
 
-    /// Seals a new secret, and proves that `auth` unseals it. A failure removes the index, unless
-    /// the chip refuses that too: keep its [`IndexId`] until [`Self::remove`] has succeeded.
-    pub(crate) fn enrol(&self, plan: Plan, auth: &Key, limit: u32) -> Result<(Seal, Key)> {
+    /// Whether the chip could guard a PIN. It stores nothing in the chip.
+    pub(crate) fn ensure_fit(&self) -> Result<()> {
+        let plan = self.plan()?;
+        index::ensure_type_is_known(&mut self.connect()?, &plan.index)
+    }
+
+    /// Seals a new secret, and proves that a wrong value is counted and that `auth` unseals it. A
+    /// full chip loses indices of `spare`, in their order, until there is room.
+    ///
+    /// A failure removes the new index, unless the chip refuses that too: keep its [`IndexId`]
+    /// until [`Self::remove`] has succeeded.
+    pub(crate) fn guard(
+        &self,
+        plan: Plan,
+        auth: &Key,
+        limit: u32,
+        spare: &[IndexId],
+    ) -> Result<(Seal, Key)> {
+        let (seal, secret) = self.enrol(plan, auth, limit, spare)?;
+        self.prove_counting(&seal, auth).inspect_err(|_| _ = self.remove(&seal.index))?;
+        // Without it the PIN still works, until someone sets an owner's password.
+        let _ = self.connect().and_then(|mut tpm| Primary::persist(&mut tpm));
+        Ok((seal, secret))
+    }
+
+    /// A chip that is putting off writes to its memory judges a value and counts nothing.
+    fn prove_counting(&self, seal: &Seal, auth: &Key) -> Result<()> {
+        for pause in COUNTING_PAUSES {
+            thread::sleep(pause);
+            let is_refused = self.unseal(seal, &Key::random().map_err(internal)?)?.is_none();
+            if is_refused && self.tries(seal)?.used > 0 {
+                return self.unseal(seal, auth)?.map(drop).ok_or(TpmError::Unsuitable);
+            }
+        }
+        Err(TpmError::DoesNotCount)
+    }
+
+    fn enrol(&self, plan: Plan, auth: &Key, limit: u32, spare: &[IndexId]) -> Result<(Seal, Key)> {
         let index = plan.index.clone();
         let secret = Key::random().map_err(internal)?;
-        let proven = self.seal(plan, auth, limit, &secret).and_then(|seal| {
+        let proven = self.seal(plan, auth, limit, &secret, spare).and_then(|seal| {
             match self.unseal(&seal, auth)? {
                 Some(unsealed) if unsealed.expose() == secret.expose() => Ok((seal, secret)),
                 _ => Err(TpmError::Unsuitable),
@@ -91,12 +128,23 @@ impl Chip {
         proven
     }
 
-    fn seal(&self, plan: Plan, auth: &Key, limit: u32, secret: &Key) -> Result<Seal> {
+    fn seal(
+        &self,
+        plan: Plan,
+        auth: &Key,
+        limit: u32,
+        secret: &Key,
+        spare: &[IndexId],
+    ) -> Result<Seal> {
         let Plan { index, signer } = plan;
         let tpm = &mut self.connect()?;
         let primary = Primary::create(tpm)?;
         let mut session = Session::start(tpm, &primary)?;
-        index::define(tpm, &mut session, &index, auth)?;
+        let mut spare = spare.iter().filter(|index| index.is_well_formed());
+        while let Err(error) = index::define(tpm, &mut session, &index, auth) {
+            let old = (error == TpmError::NoRoom).then(|| spare.next()).flatten();
+            index::remove(tpm, old.ok_or(error)?)?;
+        }
         let policy = session.start_policy(tpm, &primary)?;
         index::arm(tpm, policy, signer, &index, limit)?;
         let (public, private) = sealed::create(tpm, session, &primary, &index, secret)?;
@@ -119,6 +167,9 @@ impl Chip {
 
     pub(crate) fn tries(&self, seal: &Seal) -> Result<Tries> {
         let (mut tpm, primary) = self.recognise(seal)?;
+        if primary.is_persistent() {
+            return Err(TpmError::CountHidden);
+        }
         let session = Session::start(&mut tpm, &primary)?;
         index::tries(&mut tpm, session, &seal.index)
     }
@@ -137,7 +188,13 @@ impl Chip {
             return Err(TpmError::Damaged);
         }
         let mut tpm = self.connect()?;
-        let primary = Primary::create(&mut tpm)?;
+        let primary = match Primary::create(&mut tpm) {
+            Err(shut @ TpmError::OwnerPassword) => {
+                let kept = Primary::persistent(&mut tpm).ok();
+                kept.filter(|kept| kept.entity.name == seal.primary_name.0).ok_or(shut)?
+            }
+            created => created?,
+        };
         if primary.entity.name != seal.primary_name.0 {
             return Err(TpmError::Replaced);
         }

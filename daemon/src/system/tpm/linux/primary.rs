@@ -4,7 +4,7 @@
 use p256::{PublicKey, SecretKey, ecdh, elliptic_curve::sec1::ToSec1Point};
 use sha2::Sha256;
 use tpm2_protocol::{
-    basic::TpmUint16,
+    basic::{TpmUint16, TpmUint32},
     data::{
         TpmAlgId, TpmCc, TpmEccCurve, TpmaObject, TpmsEccParms, TpmsEccPoint, TpmtPublic,
         TpmtSymDef, TpmuPublicId, TpmuPublicParms, TpmuSymKeyBits, TpmuSymMode,
@@ -19,6 +19,9 @@ use super::{
     wire::{Bytes, Command, Counted, EMPTY, Entity, Reader, ZERO, encode, name_of},
 };
 use crate::system::crypto::Key;
+
+/// The handle that the TCG gives the storage key that programs share.
+const PERSISTENT: u32 = 0x8100_0001;
 
 pub(super) const AES_128_CFB: TpmtSymDef = TpmtSymDef {
     algorithm: TpmAlgId::Aes,
@@ -43,7 +46,29 @@ impl Primary {
             &[&owner],
             &[&Counted(&no_secrets), &Counted(&wanted), &EMPTY, &ZERO],
         )?)?;
-        let area = response.reader().counted()?;
+        Self::at(response.handle, response.reader().counted()?)
+    }
+
+    /// Has the chip keep the key where systemd keeps the same one, unless that place is taken.
+    pub(super) fn persist(tpm: &mut Connection) -> Result<()> {
+        let (owner, primary, place) =
+            (Entity::owner(), Self::create(tpm)?, TpmUint32::new(PERSISTENT));
+        let command = Command::new(TpmCc::EvictControl, &[&owner, &primary.entity], &[&place])?;
+        tpm.send_as_owner(&command).map(drop)
+    }
+
+    /// The kept key, which needs no owner's password. Only its name can tell that it is ours.
+    pub(super) fn persistent(tpm: &mut Connection) -> Result<Self> {
+        let kept = Entity::named_by_handle(PERSISTENT);
+        let response = tpm.send(&Command::new(TpmCc::ReadPublic, &[&kept], &[])?, None)?;
+        Self::at(PERSISTENT, response.reader().counted()?)
+    }
+
+    pub(super) fn is_persistent(&self) -> bool {
+        self.entity.handle == PERSISTENT
+    }
+
+    fn at(handle: u32, area: &[u8]) -> Result<Self> {
         let TpmuPublicId::Ecc(point) = Reader(area).field::<TpmtPublic>()?.unique else {
             return Err(TpmError::BadResponse);
         };
@@ -52,7 +77,7 @@ impl Primary {
         }
         Ok(Self {
             // The response has a name too, but only this one vouches for the key.
-            entity: Entity { handle: response.handle, name: name_of(area) },
+            entity: Entity { handle, name: name_of(area) },
             key: key_at(&point).ok_or(TpmError::BadResponse)?,
             x: point.x.to_vec(),
         })

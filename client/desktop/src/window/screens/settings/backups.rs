@@ -2,8 +2,15 @@
 
 use std::{env, path::PathBuf};
 
-use flauth_client::{connection::as_owner, tasks::backup, text};
-use flauth_common::backup::{BackupRequest, BackupStatus};
+use flauth_client::{
+    connection::as_owner,
+    tasks::{backup, health::Finding},
+    text,
+};
+use flauth_common::{
+    Error, Warning,
+    backup::{BackupRequest, BackupStatus, Found},
+};
 
 use crate::{
     shared::trouble::Trouble,
@@ -26,6 +33,7 @@ enum Action {
     Go(Place),
     Now,
     Off,
+    Dismiss,
     Remind(bool),
     Changed,
 }
@@ -34,22 +42,27 @@ pub(crate) async fn status(app: &App) -> Flow<Option<BackupStatus>> {
     manage(app, tr!("Working…"), BackupRequest::Status).await
 }
 
+async fn check(app: &App) -> Flow<Option<BackupStatus>> {
+    app.work_or_back(tr!("Checking…"), || as_owner(backup::check)).await
+}
+
 async fn manage(app: &App, doing: &str, request: BackupRequest) -> Flow<Option<BackupStatus>> {
     app.work_or_back(doing, || as_owner(|daemon| daemon.backup(request))).await
 }
 
 pub(crate) async fn show(app: &App) -> Flow {
-    let mut shown = app.show(page(app, status(app).await?));
+    let mut shown = app.show(page(app, check(app).await?));
     loop {
         match shown.next().await? {
             Action::Go(place) => return Ok(Next::Push(place)),
             // The remedy of these two is this very page.
             Action::Now => _ = app.attempt(back_up_now(app)).await,
             Action::Off => _ = app.attempt(turn_off(app)).await,
+            Action::Dismiss => _ = manage(app, tr!("Saving…"), BackupRequest::Dismiss).await?,
             Action::Remind(is_wanted) => reminder::want_of_backups(&app.paths, is_wanted),
             Action::Changed => {}
         }
-        shown.update(page(app, status(app).await?));
+        shown.update(page(app, check(app).await?));
     }
 }
 
@@ -84,16 +97,33 @@ fn add_standing(page: &mut Page<Action>, status: &BackupStatus) {
         status.last.as_ref().map(|(at, _)| tr!("Last backup {time}", time = words::moment(*at)));
     page.row(icon::FOLDER_OUTLINE, &text::printable(&status.folder), &last.unwrap_or_default())
         .opens(Action::Go(Place::BackupSetup));
-    match (&status.last_error, status.is_behind) {
-        (Some(error), _) => page.notice(Tone::Danger, &Trouble::from(error).sentence),
-        (None, true) => page.notice(Tone::Plain, tr!("A change is still to be backed up.")),
-        (None, false) => page.notice(Tone::Good, tr!("The backup has every change.")),
+    let tell = |page: &mut Page<Action>, tone, finding| {
+        page.notice(tone, &Trouble::from(&finding).sentence);
     };
-    if status.shares_disk {
-        page.notice(Tone::Caution, tr!(
-            "That folder is on this computer's own disk. It helps only if something copies it elsewhere."
-        ));
+    match (&status.last_error, status.found, status.is_behind) {
+        (Some(error), ..) => _ = page.notice(Tone::Danger, &Trouble::from(error).sentence),
+        (None, Some(Found::Missing), _) => tell(page, Tone::Danger, Finding::BackupMissing),
+        (None, _, true) => tell(page, Tone::Plain, Finding::BackupBehind),
+        (None, Some(Found::Whole), false) => {
+            page.notice(Tone::Good, tr!("The backup has every change."));
+        }
+        (None, None, _) => tell(page, Tone::Plain, Error::UnknownRequest.into()),
+        (None, ..) => tell(page, Tone::Plain, Finding::BackupUnchecked),
     }
+    if let Some(ahead) = status.ahead.first() {
+        let warning = Trouble::from(Warning::BackupAhead(ahead.clone()));
+        let restore = Action::Go(Place::RestoreFile(ahead.path.clone().into()));
+        page.notice(Tone::Caution, &warning.sentence).offers(tr!("Look at it"), restore);
+        page.link(tr!("Keep it, and warn no more"), Action::Dismiss);
+    }
+    if status.shares_disk {
+        tell(page, Tone::Caution, Finding::BackupsShareDisk { folder: status.folder.clone() });
+    }
+    if status.has_guessable_passphrase {
+        tell(page, Tone::Caution, Finding::GuessablePassphrase);
+    }
+    page.row(icon::HISTORY, tr!("Earlier backups"), tr!("Go back to another day"))
+        .opens(Action::Go(Place::Shelf(status.folder.clone().into())));
     let text = tr!("A backup does not open with your PIN");
     page.row(icon::KEY_OUTLINE, tr!("Check your recovery key"), text)
         .opens(Action::Go(Place::UncheckedKey));
@@ -103,7 +133,7 @@ fn add_standing(page: &mut Page<Action>, status: &BackupStatus) {
 
 async fn back_up_now(app: &App) -> Flow<()> {
     manage(app, tr!("Saving…"), BackupRequest::Now).await?;
-    app.toast(tr!("The backup is written, and reads back whole."));
+    app.toast(tr!("The backup is written."));
     Ok(())
 }
 
@@ -134,7 +164,7 @@ pub(crate) async fn choose_folder(app: &App) -> Flow {
         });
         match app.attempt(set_up).await? {
             Some(Ok(_)) => {
-                app.toast(tr!("The backup is written, and reads back whole."));
+                app.toast(tr!("The backup is written."));
                 return Ok(Next::Back);
             }
             Some(Err(failure)) => shown.complain(FOLDER, &Trouble::from(failure).sentence),

@@ -119,7 +119,7 @@ async fn save(
     let mut proof = Proof::new(app, tr!("A backup holds every account's secret."));
     let accounts = proof.call(|daemon, credential| daemon.export(credential, None)).await?;
     let title = tr!("Saved {accounts}", accounts = words::accounts(accounts.len()));
-    let text = tr!("The backup is in {file}, and it reads back whole.", file = destination);
+    let text = tr!("The backup is in {file}.", file = destination);
     let write = move || {
         let file = format.render(&accounts, Some(&password), None).map_err(Failure::other)?;
         let verify = |written: &[u8]| {

@@ -1,12 +1,12 @@
 //! What `doctor` finds, with a way to each remedy.
 
 use flauth_client::{
-    tasks::health::{self, Check, Subject},
+    tasks::health::{self, Level, Subject},
     text,
 };
 
 use crate::{
-    shared::trouble::{Remedy, Trouble},
+    shared::trouble::Trouble,
     ui::{Tone, icon},
     window::{
         app::App,
@@ -22,21 +22,24 @@ pub(crate) async fn show(app: &App) -> Flow {
         let mut checks = app.work_or_back(tr!("Checking…"), check).await?;
         // The window and the picker do without these.
         checks.retain(|check| check.subject != Subject::Pinentry);
-        let is_trouble = |check: &Check| !check.is_fine && check.subject != Subject::Tray;
-        checks.sort_by_key(|check| !is_trouble(check));
         let mut page = Page::new(tr!("Health"));
-        match checks.iter().filter(|check| is_trouble(check)).count() {
-            0 => page.notice(Tone::Good, tr!("All is well.")),
-            count => {
+        let count = |level| checks.iter().filter(|check| check.level == level).count();
+        match (count(Level::Problem), count(Level::Note)) {
+            (0, 0) => page.notice(Tone::Good, tr!("All is well.")),
+            (0, count) => page.notice(
+                Tone::Plain,
+                &tr!("Nothing is broken. Worth knowing: {count}", count = count),
+            ),
+            (count, _) => {
                 page.notice(Tone::Caution, &tr!("In need of attention: {count}", count = count))
             }
         };
         for check in &checks {
             let Trouble { sentence, remedy } = Trouble::from(&check.finding);
-            let (picture, tone) = match check.is_fine && remedy != Some(Remedy::Backups) {
-                true => (icon::CHECK, Tone::Good),
-                false if is_trouble(check) => (icon::ALERT_OUTLINE, Tone::Caution),
-                false => (icon::INFORMATION_OUTLINE, Tone::Plain),
+            let (picture, tone) = match check.level {
+                Level::Fine => (icon::CHECK, Tone::Good),
+                Level::Note => (icon::INFORMATION_OUTLINE, Tone::Plain),
+                Level::Problem => (icon::ALERT_OUTLINE, Tone::Caution),
             };
             let row = page.row(picture, &name(&check.subject), &sentence).tone(tone);
             remedy.into_iter().for_each(|remedy| _ = row.opens(Some(remedy)));

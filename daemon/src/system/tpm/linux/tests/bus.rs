@@ -32,6 +32,10 @@ const SEAL: [TpmCc; 10] = [
     FlushContext,
 ];
 
+fn spoilt(has_seen_pin: bool) -> TpmError {
+    if has_seen_pin { TpmError::AnswerLost } else { TpmError::BadResponse }
+}
+
 fn codes(traffic: &[Exchange]) -> Vec<TpmCc> {
     traffic.iter().map(Exchange::code).collect()
 }
@@ -148,7 +152,7 @@ fn a_response_of_the_wrong_length_is_an_error() {
                         response[2..6].copy_from_slice(&(kept as u32).to_be_bytes());
                     }
                 });
-                assert_eq!(ours.opens(&relay.chip), Err(TpmError::BadResponse), "{target} {kept}");
+                assert_eq!(ours.opens(&relay.chip), Err(spoilt(target == 5)), "{target} {kept}");
             }
         }
     }
@@ -163,8 +167,8 @@ fn a_wrong_hmac_fails_every_command_that_has_one() {
     let spoil = |response: &mut Vec<u8>| *response.last_mut().unwrap() ^= 1;
     for target in [2, 3, 6, 7, 11, 12, 13, 14] {
         let relay = altering(&swtpm, target, spoil);
-        let enrolled = relay.chip.enrol(chip.plan().unwrap(), &key(), LIMIT);
-        assert_eq!(enrolled.err(), Some(TpmError::BadResponse), "{target}");
+        let enrolled = relay.chip.enrol(chip.plan().unwrap(), &key(), LIMIT, &[]);
+        assert_eq!(enrolled.err(), Some(spoilt(target == 13)), "{target}");
         assert_eq!(swtpm.indices(), 0);
         swtpm.assert_nothing_loaded();
     }
@@ -187,7 +191,7 @@ fn what_a_killed_enrolment_leaves_is_found_and_blocks_nothing() {
             );
         let plan = chip.plan().unwrap();
         let index = plan.index_id().clone();
-        let _ = relay.chip.enrol(plan, &key(), LIMIT);
+        let _ = relay.chip.enrol(plan, &key(), LIMIT, &[]);
         assert_eq!(chip.remove(&index), Ok(()));
         assert_eq!(swtpm.indices(), 0, "{survived}");
     }

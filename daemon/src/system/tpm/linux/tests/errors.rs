@@ -85,7 +85,7 @@ fn an_owner_who_shuts_us_out_costs_no_try() {
         let (ours, plan) = (Enrolled::on(&chip), chip.plan().unwrap());
         swtpm.tool(shut);
         assert_eq!(chip.plan().err(), Some(error));
-        assert_eq!(chip.enrol(plan, &key(), LIMIT).err(), Some(error));
+        assert_eq!(chip.enrol(plan, &key(), LIMIT, &[]).err(), Some(error));
         assert_eq!(chip.unseal(&ours.seal, &key()).err(), Some(error));
         assert_eq!(chip.tries(&ours.seal), Err(error));
         assert_eq!(chip.remove(ours.seal.index_id()), Err(error));
@@ -106,8 +106,11 @@ fn a_full_chip_has_no_room() {
         let define = |handle| swtpm.try_tool(&format!("nvdefine {handle} -C o -s {size}"));
         handles.find(|&handle| !define(handle).status.success()).unwrap();
     }
-    assert_eq!(chip.enrol(chip.plan().unwrap(), &key(), LIMIT).err(), Some(TpmError::NoRoom));
+    assert_eq!(chip.enrol(chip.plan().unwrap(), &key(), LIMIT, &[]).err(), Some(TpmError::NoRoom));
     assert_eq!(ours.opens(&chip), Ok(true));
+    chip.enrol(chip.plan().unwrap(), &key(), LIMIT, std::slice::from_ref(&ours.seal.index))
+        .unwrap();
+    assert_eq!(ours.opens(&chip), Err(TpmError::IndexGone));
 }
 
 #[test]
@@ -117,7 +120,7 @@ fn a_handle_that_was_taken_since_the_plan_is_left_alone() {
     let chip = swtpm.chip();
     let plan = chip.plan().unwrap();
     swtpm.tool(&format!("nvdefine {} -C o -s 8", plan.index_id().handle));
-    assert_eq!(chip.enrol(plan, &key(), LIMIT).err(), Some(TpmError::Busy));
+    assert_eq!(chip.enrol(plan, &key(), LIMIT, &[]).err(), Some(TpmError::Busy));
     assert_eq!(swtpm.indices(), 1);
 }
 
@@ -147,7 +150,7 @@ fn a_refused_enrolment_leaves_nothing_behind() {
         let relay = Relay::start(&swtpm, move |_, command, forward| {
             if code_of(command) == refused { refusal(code) } else { forward(command) }
         });
-        let enrolled = relay.chip.enrol(relay.chip.plan().unwrap(), &key(), LIMIT);
+        let enrolled = relay.chip.enrol(relay.chip.plan().unwrap(), &key(), LIMIT, &[]);
         assert_eq!(enrolled.err(), Some(error), "{refused}");
         assert_eq!(swtpm.indices(), 0, "{refused}");
         swtpm.assert_nothing_loaded();

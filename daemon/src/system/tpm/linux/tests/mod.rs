@@ -1,5 +1,6 @@
 mod bus;
 mod errors;
+mod guarding;
 mod rig;
 mod tools;
 
@@ -25,7 +26,7 @@ impl Enrolled {
     }
 
     fn with(chip: &Chip, auth: Key) -> Self {
-        let (seal, secret) = chip.enrol(chip.plan().unwrap(), &auth, LIMIT).unwrap();
+        let (seal, secret) = chip.enrol(chip.plan().unwrap(), &auth, LIMIT, &[]).unwrap();
         Self { seal, auth, secret: *secret.expose() }
     }
 

@@ -1,67 +1,12 @@
-//! Automatic backups, and restoring from them. `docs/vault-format.md` describes the files.
+//! The names of backups.
 
 use std::fmt;
-
-pub use flauth_proto::BackupError;
-use serde::{Deserialize, Serialize};
-
-use crate::{AccountInfo, AddOutcome, Credential, Error, Worded};
-
-/// How a backup begins.
-pub const BACKUP_MAGIC: &[u8; 8] = b"FLAUTHDB";
-/// How a vault file begins. It restores as a backup does.
-pub const VAULT_MAGIC: &[u8; 8] = b"FLAUTHDV";
 
 const PREFIX: &str = "flauth-";
 const SUFFIX: &str = ".flauth-backup";
 
-/// Each gets a [`BackupStatus`], or `None` in its place while backups are off.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub enum BackupRequest {
-    /// It works while the vault is locked.
-    Status,
-    /// Writes the first backup, and only then takes the folder.
-    Setup {
-        /// The PIN again.
-        credential: Credential,
-        /// An absolute path.
-        folder: String,
-    },
-    /// Writes one, whether or not anything has changed.
-    Now,
-    /// The files stay.
-    Off,
-}
-
-/// How backups are going. Times are Unix seconds.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct BackupStatus {
-    /// Where they go.
-    pub folder: String,
-    /// Whether that is on the vault's own disk.
-    pub shares_disk: bool,
-    /// When the newest was written, and its name.
-    pub last: Option<(u64, String)>,
-    /// Whether a change may be in no backup yet.
-    pub is_behind: bool,
-    /// Why the last try failed, until one succeeds.
-    pub last_error: Option<Worded<Error>>,
-}
-
-/// What a restore has added.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Restored {
-    /// When the file was made, in Unix seconds.
-    pub saved_at: u64,
-    /// Each account as the file has it, in order.
-    pub accounts: Vec<(AccountInfo, AddOutcome)>,
-    /// How many of the file's removed accounts went into the trash.
-    pub trashed: u32,
-}
-
 /// A backup's name: `flauth-2026-12-19-232201-5f3a9c01-7.flauth-backup`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct FileName {
     /// In UTC, as `2026-12-19-232201`.
     time: String,
@@ -84,11 +29,22 @@ impl FileName {
     pub fn parse(name: &str) -> Option<Self> {
         let (rest, number) = name.strip_prefix(PREFIX)?.strip_suffix(SUFFIX)?.rsplit_once('-')?;
         let (time, series) = rest.rsplit_once('-')?;
-        let is_time = time.split('-').map(str::len).eq([4, 2, 2, 6])
-            && time.bytes().all(|byte| byte == b'-' || byte.is_ascii_digit());
         let parsed =
             Self { time: time.into(), series: series.into(), number: number.parse().ok()? };
-        (is_time && parsed.to_string() == name).then_some(parsed)
+        (is_time(time) && parsed.to_string() == name).then_some(parsed)
+    }
+
+    /// The backup that a name stands for, also as another program's copy or placeholder.
+    pub fn within(name: &str) -> Option<Self> {
+        let rest = name.split_once(PREFIX)?.1;
+        let (time_and_series, rest) = rest.split_at_checked("2026-12-19-232201-5f3a9c01-".len())?;
+        let number = rest.split(|character: char| !character.is_ascii_digit()).next()?;
+        Self::parse(&format!("{PREFIX}{time_and_series}{number}{SUFFIX}"))
+    }
+
+    /// Whether the name is a backup's, or that of a copy or a placeholder of one.
+    pub fn is_like_one(name: &str) -> bool {
+        name.contains(SUFFIX)
     }
 
     /// It sorts by time.
@@ -105,6 +61,11 @@ impl FileName {
     pub fn month(&self) -> &str {
         self.time.get(..7).unwrap_or_default()
     }
+}
+
+fn is_time(time: &str) -> bool {
+    time.split('-').map(str::len).eq([4, 2, 2, 6])
+        && time.bytes().all(|byte| byte == b'-' || byte.is_ascii_digit())
 }
 
 impl fmt::Display for FileName {

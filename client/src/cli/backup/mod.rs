@@ -1,8 +1,13 @@
 //! `flauthctl backup`.
 
+mod list;
+
 use std::path::{Path, PathBuf};
 
-use flauth_common::backup::{BackupRequest, BackupStatus};
+use flauth_common::{
+    Error, Warning,
+    backup::{BackupRequest, BackupStatus, Found},
+};
 use serde_json::json;
 
 use super::{Failure, Input, Session, output, transfer};
@@ -10,6 +15,7 @@ use crate::{
     connection::ClientError,
     tasks::{
         backup,
+        health::Finding,
         recovery_sheet::{self, Wording},
     },
     text,
@@ -19,7 +25,9 @@ pub(super) const EXAMPLES: &str = "\
 Examples:
   flauthctl backup setup ~/Nextcloud/Flauth
   flauthctl backup status
-  flauthctl import ~/Nextcloud/Flauth     Restore the newest, on any machine";
+  flauthctl backup list
+  flauthctl backup restore ~/Nextcloud/Flauth     The newest, on any machine
+  flauthctl backup restore --exact FILE           Go back to that backup's day";
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -30,12 +38,23 @@ pub(crate) enum Command {
     },
     /// Write a backup now
     Now,
-    /// Say where backups go, and how the last one went
+    /// Say where backups go, and check the newest
     Status {
         /// Print JSON
         #[arg(long)]
         json: bool,
     },
+    /// List the backups: each one's date and vault, its accounts, and what this vault lacks
+    List {
+        /// [default: the folder that backups go to]
+        folder: Option<PathBuf>,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    Restore(transfer::restore::Command),
+    /// End the warning that a backup holds accounts which this vault lacks. The backup stays
+    Dismiss,
     /// Stop making backups. Those that exist stay
     Off,
     /// Check your copy of the recovery key, and save it as a page to print
@@ -58,7 +77,18 @@ impl Command {
                 say_written(&status.ok_or(ClientError::BadReply)?);
                 Ok(())
             }
-            Self::Status { json } => print_status(session.run(backup::status)?, json),
+            Self::Status { json } => print_status(session.run(backup::check)?, json),
+            Self::List { folder, json } => list::run(session, folder.as_deref(), json),
+            Self::Restore(command) => command.run(session),
+            Self::Dismiss => {
+                if session.run(backup::check)?.is_some_and(|status| status.ahead.is_empty()) {
+                    output::say("No backup is warned of.");
+                    return Ok(());
+                }
+                session.run(|daemon| daemon.backup(BackupRequest::Dismiss))?;
+                output::say("No warning will name those backups again. They stay in the folder.");
+                Ok(())
+            }
             Self::Off => {
                 session.run(|daemon| daemon.backup(BackupRequest::Off))?;
                 output::say("Backups are off. Those that were written stay where they are.");
@@ -84,6 +114,11 @@ fn set_up(session: &mut Session, folder: &Path) -> Result<(), Failure> {
         "Another follows every change. They open with {keys}.\n\
          To check your copy of the key and print it, run `flauthctl backup sheet key.html`."
     ));
+    if status.has_guessable_passphrase {
+        output::warn(&[Finding::GuessablePassphrase]);
+    }
+    let key = recovery_sheet::find_in(Path::new(&status.folder));
+    output::warn(key.map(|file| Finding::KeyBesideBackups { file: text::path(&file) }).as_slice());
     if status.shares_disk {
         output::say(
             "That folder is on the vault's own disk. Unless something copies it elsewhere, losing\n\
@@ -96,7 +131,7 @@ fn set_up(session: &mut Session, folder: &Path) -> Result<(), Failure> {
 fn say_written(status: &BackupStatus) {
     if let Some((_, name)) = &status.last {
         let path = text::path(&Path::new(&status.folder).join(name));
-        output::say(format_args!("Wrote {path}, and read it back."));
+        output::say(format_args!("Wrote {path}{}.", text::READ_BACK));
     }
 }
 
@@ -108,30 +143,51 @@ fn print_status(status: Option<BackupStatus>, json: bool) -> Result<(), Failure>
             "folder": known.map(|status| &status.folder),
             "last_backup": last.map(|(at, _)| at),
             "last_file": last.map(|(_, name)| name),
-            "pending": known.is_some_and(|status| status.is_behind),
+            "pending": known.is_some_and(|status| status.is_behind || status.found == Some(Found::Missing)),
+            "found": known.and_then(|status| status.found),
+            "ahead": known.map_or(&[][..], |status| &status.ahead),
             "last_error": known.and_then(|status| status.last_error.as_ref().map(ToString::to_string)),
         }));
     }
-    let Some(BackupStatus { folder, last, is_behind, last_error, .. }) = status else {
+    let Some(BackupStatus {
+        folder,
+        last,
+        is_behind,
+        last_error,
+        found,
+        ahead,
+        has_guessable_passphrase,
+        ..
+    }) = status
+    else {
         return output::print(
             "Backups are off. Turn them on with `flauthctl backup setup FOLDER`.",
         );
     };
     let mut lines = vec![format!("Backups go to {folder}.")];
     lines.extend(last.map(|(at, name)| format!("The newest is {name}, of {}.", output::date(at))));
-    lines.push(match (last_error, is_behind) {
-        (Some(error), _) => format!("The last backup failed: {error}."),
-        (None, true) => {
+    lines.push(match (last_error, found, is_behind) {
+        (Some(error), ..) => format!("The last backup failed: {error}."),
+        (None, Some(Found::Missing), _) => text::sentence(&Finding::BackupMissing),
+        (None, _, true) => {
             "A change is still to be backed up, at the latest after the next unlock.".to_owned()
         }
-        (None, false) => "It has every change.".to_owned(),
+        (None, Some(Found::Whole), false) => {
+            "It is there and whole, and has every change.".to_owned()
+        }
+        (None, None, _) => format!("It was not checked: {}.", Error::UnknownRequest),
+        (None, ..) => text::sentence(&Finding::BackupUnchecked),
     });
-    lines.iter().try_for_each(|line| output::print(text::printable(line)))
+    lines.iter().try_for_each(|line| output::print(text::printable(line)))?;
+    output::warn(&Vec::from_iter(ahead.into_iter().map(Warning::BackupAhead)));
+    output::warn(has_guessable_passphrase.then_some(Finding::GuessablePassphrase).as_slice());
+    Ok(())
 }
 
 fn save_sheet(session: &mut Session, file: &Path, force: bool) -> Result<(), Failure> {
     let destination = transfer::claim(file, force)?;
     let key = session.unlock_by_recovery_key()?;
+    recovery_sheet::ensure_stays_here(session.daemon(), file)?;
     let folder = session.run(backup::status)?.map(|it| format!("Backups go to {}.", it.folder));
     let day = text::local_time(text::since_unix_epoch().as_secs(), "%Y-%m-%d");
     let paragraphs = [
